@@ -232,7 +232,7 @@ def test_gradescope_and_a_gradebook_from_a_script_without_a_main_guard(room):
 
 def test_an_assignment_of_format_1_is_still_graded(tmp_path):
     """The folder was written by the first release. Never make it again."""
-    stored = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "stored")
+    stored = shutil.copytree(Path(__file__).parent / "releases/504300e-handed-in", tmp_path / "stored")
     students = tablegen.grade(stored, stored / "handed-in", tmp_path / "out")["students"]
     assert [(s["id"], s["status"], [m["cell"] for m in s["mistakes"]]) for s in students] == [
         ("0101", "graded", []),
