@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from tablegen.classroom.examining import Examined, Examiner, Job
 from tablegen.errors import FileError
-from tablegen.grading import office
+from tablegen.recalculation import office
 from tablegen.workers import Failure, cores, run_all
 
 # Enough for LibreOffice to run out of its own time on two calls.

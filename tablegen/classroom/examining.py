@@ -9,8 +9,8 @@ from tablegen.classroom.owners import Likeness, marked_owners
 from tablegen.classroom.students import Directory
 from tablegen.classroom.submissions import Submission
 from tablegen.classroom.variants import task_of
+from tablegen.editing.annotate import annotated
 from tablegen.errors import FileError
-from tablegen.grading.annotate import annotated
 from tablegen.grading.locating import locate
 from tablegen.grading.marker import mark
 from tablegen.grading.marks import Marks

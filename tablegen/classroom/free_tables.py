@@ -12,9 +12,9 @@ from tablegen.grading.freeform.files import with_values
 from tablegen.grading.freeform.rubric import rubric_for
 from tablegen.grading.freeform.scoring import score_book
 from tablegen.grading.marks import Marks
-from tablegen.grading.recalculation import NotCalculated
 from tablegen.grading.verifying import Calculators
 from tablegen.reading import Book
+from tablegen.recalculation.calculators import NotCalculated
 from tablegen.scenario.model import AnyScenario
 
 # Fewer numbers than this could agree by chance.

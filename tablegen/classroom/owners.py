@@ -7,9 +7,9 @@ from tablegen.classroom.assignment import Assignment, Drawn
 from tablegen.classroom.students import Directory, Student
 from tablegen.grading.locating import Located
 from tablegen.grading.matching import as_number, matches
-from tablegen.grading.recalculation import stored
 from tablegen.grading.task import CellId, Task
 from tablegen.reading import Book
+from tablegen.recalculation.calculators import stored
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.model import MAIN
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from html import escape
 
-from tablegen.grading.package import Package
+from tablegen.editing.package import Package
 from tablegen.rules.evaluate import Values
 from tablegen.rules.model import Model, Table
 from tablegen.rules.values import Fault, Value

@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import TypeVar
 
 from tablegen.grading.matching import as_number, folded, matches
-from tablegen.grading.recalculation import Cells, Place
 from tablegen.grading.task import EVENTS, CellId, Task
 from tablegen.reading import Book, Position, Sheet, Value
+from tablegen.recalculation.calculators import Cells, Place
 from tablegen.rules.model import Entry, Figure, Table
 
 Name = TypeVar("Name")

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tablegen.grading.annotate import Note, Tone, carried_notes, mistake_notes
+from tablegen.editing.annotate import Note, Tone
+from tablegen.grading.cell_notes import carried_notes, mistake_notes
 from tablegen.grading.mistakes import Mistake
 from tablegen.scenario.lab import Lab
 

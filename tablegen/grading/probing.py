@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from tablegen.grading.following import FAILED, Judgement, Verdict, Written
 from tablegen.grading.locating import Located
 from tablegen.grading.matching import matches
-from tablegen.grading.recalculation import Cells, Edits, Runner, same
 from tablegen.grading.task import CellId, Questions, Task, keys_read
+from tablegen.recalculation.calculators import Cells, Edits, Runner, same
 from tablegen.rules.evaluate import Values, evaluate
 from tablegen.rules.model import MAIN
 from tablegen.rules.values import Fault, Value

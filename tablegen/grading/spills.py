@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
+from tablegen.editing.package import Package, UnusualPackage, attribute
 from tablegen.grading.locating import Located, is_live
-from tablegen.grading.package import Package, UnusualPackage, attribute
 from tablegen.reading import Book, position
 
 _ARRAY = re.compile(r'<f [^>]*t="array"[^>]*>')

@@ -9,7 +9,9 @@ from tablegen.grading.following import FAILED, Judgement
 from tablegen.grading.locating import Located
 from tablegen.grading.matching import Kind, is_error
 from tablegen.grading.probing import Probe, other_numbers
-from tablegen.grading.recalculation import (
+from tablegen.grading.task import CellId, Task
+from tablegen.reading import Book
+from tablegen.recalculation.calculators import (
     Cells,
     Edits,
     NotCalculated,
@@ -21,8 +23,6 @@ from tablegen.grading.recalculation import (
     same,
     stored,
 )
-from tablegen.grading.task import CellId, Task
-from tablegen.reading import Book
 
 _RANDOM = re.compile(r"\bRAND(BETWEEN|ARRAY)?\(", re.I)
 _COMPARES = re.compile(r"IFS?\(|MATCH\(|.[<>=]", re.I)

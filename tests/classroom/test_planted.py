@@ -12,8 +12,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 import tablegen
 from tablegen.classroom.assignment import read_assignment
 from tablegen.classroom.variants import task_of
-from tablegen.grading import office
 from tablegen.grading.diagnoses import Slip
+from tablegen.recalculation import office
 from tablegen.scenario.numbers import Numbers
 from tests.grading.work import cell_of
 from tests.support.office import recalculated, require_office, same, spoilt

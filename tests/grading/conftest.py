@@ -1,6 +1,6 @@
 import pytest
 
-from tablegen.grading import office
+from tablegen.recalculation import office
 
 
 @pytest.fixture

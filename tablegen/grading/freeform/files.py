@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from tablegen.editing.annotate import annotated
 from tablegen.errors import FileError
 from tablegen.files import read_bytes
-from tablegen.grading.annotate import annotated, carried_notes, mistake_notes
+from tablegen.grading.cell_notes import carried_notes, mistake_notes
 from tablegen.grading.freeform.checking import Workbook, all_mistakes
 from tablegen.grading.freeform.finding import Hints
 from tablegen.grading.freeform.formulas import is_random
 from tablegen.grading.freeform.results import FileReport, TableReport
 from tablegen.grading.freeform.tables import Checked
-from tablegen.grading.recalculation import NotCalculated, calculated
 from tablegen.reading import MAX_FILE_BYTES, Book, parse_book
+from tablegen.recalculation.calculators import NotCalculated, calculated
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from tablegen.grading.freeform.finding import Hints
 from tablegen.grading.freeform.formulas import is_random, reads
 from tablegen.grading.freeform.headers import Meaning
 from tablegen.grading.freeform.tables import Checked, Demands, check_table
-from tablegen.grading.recalculation import (
+from tablegen.reading import Book, TimeValue
+from tablegen.recalculation.calculators import (
     Cells,
     Edits,
     NotCalculated,
@@ -16,7 +17,6 @@ from tablegen.grading.recalculation import (
     same,
     stored,
 )
-from tablegen.reading import Book, TimeValue
 
 # Gaps that many times as long make a quiet run, and then a busy one.
 _STRETCHES = (7.0, 0.125)

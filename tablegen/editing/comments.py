@@ -3,7 +3,7 @@
 import re
 from html import escape
 
-from tablegen.grading.package import (
+from tablegen.editing.package import (
     RELATIONSHIPS,
     TAG_REST,
     Package,

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from tablegen.editing.rebuild import rebuilt
 from tablegen.errors import FileError
-from tablegen.grading import office
-from tablegen.grading.rebuild import rebuilt
 from tablegen.reading import Book, ErrorValue, TimeValue, Value, parse_book
+from tablegen.recalculation import office
 from tablegen.workers import deadline
 
 Place: TypeAlias = tuple[str, int, int]  # sheet, row, column

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-from tablegen.grading.comments import add_comments
-from tablegen.grading.mistakes import Mistake, grouped
-from tablegen.grading.package import (
+from tablegen.editing.comments import add_comments
+from tablegen.editing.package import (
     Package,
     UnusualPackage,
     appended,
@@ -17,10 +16,8 @@ from tablegen.grading.package import (
     search,
     with_attribute,
 )
-from tablegen.grading.rebuild import rebuilt, sheet_names
+from tablegen.editing.rebuild import rebuilt, sheet_names
 from tablegen.reading import Book, address, position
-
-CARRIED_NOTE = "Follows correctly from an earlier mistake, so it costs nothing."
 
 
 class Tone(Enum):
@@ -35,33 +32,6 @@ class Note:
     cell: str
     tone: Tone
     text: str = ""
-
-
-def mistake_notes(mistakes: Iterable[Mistake], tone: Tone = Tone.WRONG) -> list[Note]:
-    """A note for each cell. A recognised mistake that was dragged is told once, in its first cell."""
-    notes = []
-    for group in grouped(mistake for mistake in mistakes if mistake.cell):
-        first, *rest = group.mistakes
-        dragged = bool(rest and first.slip.advice)
-        notes.append(
-            Note(first.sheet, first.cell, tone, first.why + dragged * f"\nThe same in {group.cells}.")
-        )
-        notes += [Note(other.sheet, other.cell, tone, "" if dragged else other.why) for other in rest]
-    return notes
-
-
-def carried_notes(cells: Iterable[tuple[str, str]]) -> list[Note]:
-    """A note for each (sheet, cell), with words on the first of each column."""
-    told: dict[tuple[str, int], str] = {}
-    return [
-        Note(
-            sheet,
-            cell,
-            Tone.CARRIED,
-            CARRIED_NOTE * (told.setdefault((sheet, position(cell)[1]), cell) == cell),
-        )
-        for sheet, cell in cells
-    ]
 
 
 def annotated(content: bytes, book: Book, notes: Iterable[Note]) -> tuple[bytes, str]:
