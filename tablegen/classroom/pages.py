@@ -11,8 +11,8 @@ import jinja2
 
 from tablegen.classroom.results import STATUSES, ClassResults, Result
 from tablegen.classroom.tabular import points
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.mistakes import Group, grouped, spans
+from tablegen.rules.slips import Slip
 from tablegen.rules.words import shown
 
 _BANDS = 10

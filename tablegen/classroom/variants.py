@@ -22,6 +22,7 @@ from tablegen.scenario.model import AnyScenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 from tablegen.tables.build import build_model
+from tablegen.tables.double_zero import with_double_zero_last
 from tablegen.tables.faults import refuse_faults
 
 MAX_ASKED_CELLS = 20_000
@@ -32,7 +33,7 @@ _WAITS, _OVERTAKES, _LOSSES = _ESSENTIALS = ("waits", "overtakes", "losses")
 
 
 def task_of(scenario: AnyScenario, numbers: Numbers) -> Task:
-    program = Program(build_model(scenario, numbers))
+    program = Program(with_double_zero_last(build_model(scenario, numbers), scenario))
     return Task(Questions(program, scenario.lab), evaluate(program))
 
 

@@ -13,6 +13,7 @@ from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import changed, validate
 from tablegen.tables.build import build_model
+from tablegen.tables.double_zero import with_double_zero_last
 from tablegen.tables.faults import refuse_faults
 from tablegen.tables.theory.sheet import with_theory
 from tablegen.workbook.book import render
@@ -65,6 +66,7 @@ def _as_recorded(scenario: AnyScenario) -> AnyScenario:
 
 def _workbook(scenario: AnyScenario, live_random: bool, student: bool) -> bytes:
     model = with_theory(build_model(scenario, Numbers(scenario.seed)), scenario)
+    model = with_double_zero_last(model, scenario)
     if live_random and model.recorded:
         raise InputError(
             "--random live: this table is recorded, so F9 could not redo it. Use another --seed instead."

@@ -2,82 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from enum import Enum
 
 from tablegen.grading.matching import Kind, as_number, is_error, matches
 from tablegen.reading.addresses import shifted
-
-
-class Slip(Enum):
-    """Each kind of mistake: its name in the class report, and what the student is told."""
-
-    OTHER = "Does not follow the rule", ""
-    BLANK = "Left empty", "This was left empty."
-    FILLER = (
-        "The same values throughout",
-        "The same values fill the cells here, so they earn nothing, even where one is right by chance.",
-    )
-    ERROR = "An error value", "The formula ends in an error."
-    IGNORES_ARRIVAL = (
-        "Service begins without MAX",
-        "This is the time the server is free, but service cannot begin before the customer arrives. "
-        "Take the later of the two, with MAX.",
-    )
-    IGNORES_SERVER = (
-        "Service begins without MAX",
-        "This is the arrival time, but the server is still busy then. Take the later of the two, with MAX.",
-    )
-    SWAPPED = (
-        "Wait and idle swapped",
-        "Waiting and idle time are swapped: a customer waits while the server is busy, "
-        "and the server is idle until the customer comes.",
-    )
-    END_FROM_ARRIVAL = (
-        "End counted from the arrival",
-        "Service is counted from the arrival, as if nobody waited.",
-    )
-    WAIT_WITH_SERVICE = (
-        "Wait includes the service",
-        "This is the time in the system; the wait ends when service begins.",
-    )
-    WITHOUT_WAIT = (
-        "Time in system leaves out the wait",
-        "This is the service time alone; the wait counts too.",
-    )
-    NOT_CUMULATIVE = "Arrival times not added up", "The gap is not added to the previous arrival time."
-    SIGN = "Subtraction the wrong way round", "The subtraction is the wrong way round."
-    SLID_RANGE = (
-        "Lookup range slid for want of $",
-        "The lookup range slid down as the formula was copied. Fix it in place with $, as in $A$5:$C$10.",
-    )
-    BOUNDARY = (
-        "Range boundary off by one",
-        "The random number is at the edge of a range, and was given to the neighbouring one. "
-        "Check where each range starts and ends.",
-    )
-    COMPLEMENT = (
-        "Random number in place of 1 minus it",
-        "This comes from the random number itself, where the lab's rule takes 1 minus it, or the reverse.",
-    )
-    WRONG_COUNT = "Average over the wrong count", "The total is right, but it is divided by the wrong count."
-    LOOKUP = "Does not match the lookup table", ""
-    BEFORE_ARRIVAL = "Service before the arrival", ""
-    OVERLAP = "Two customers on one server", ""
-    NEEDLESS_WAIT = "Waits while a server is free", ""
-    WRONG_SERVER = "The wrong server", ""
-    ORDER = "Events out of order", "This event is out of its place in time."
-    TYPED = (
-        "Typed value, not a formula",
-        "The value is right, but it is typed in, not worked out from other cells by a formula.",
-    )
-    FRAGILE = (
-        "Formula right only for these numbers",
-        "The value is right, but the formula stops following the rule when the random numbers change.",
-    )
-
-    def __init__(self, title: str, advice: str) -> None:
-        self.title, self.advice = title, advice
-
+from tablegen.rules.slips import Slip
 
 _ERROR_CAUSES = {
     "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 
-from tablegen.grading.diagnoses import Slip, explain, off_by_one, queue_slip, range_slid, wrong_count
+from tablegen.grading.diagnoses import explain, off_by_one, queue_slip, range_slid, wrong_count
 from tablegen.grading.events import EVENT_KEYS
 from tablegen.grading.following import Judgement
 from tablegen.grading.matching import Kind, as_number, is_error, is_nothing, matches
@@ -13,6 +13,7 @@ from tablegen.reading.grid import MINUTES_A_DAY
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator, Values
 from tablegen.rules.model import MAIN, Role
+from tablegen.rules.slips import Slip
 from tablegen.rules.values import Value
 from tablegen.rules.words import describe, shown
 
@@ -101,7 +102,7 @@ class Explainer:
         if is_nothing(found):
             return Slip.BLANK
         if range_slid(formula, above) or (above and range_slid(below, formula)):
-            return Slip.SLID_RANGE
+            return Slip.SLID
         if is_error(found):
             return Slip.ERROR
         if key in EVENT_KEYS and self._judgement.events and self._judgement.events.is_misplaced(row):

@@ -1,6 +1,5 @@
 """Marks one workbook against one student's lab."""
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.explaining import Explainer, displayed
 from tablegen.grading.fillers import filler_cells
 from tablegen.grading.following import FAILED, Judgement, Verdict
@@ -12,6 +11,7 @@ from tablegen.grading.spills import add_spills
 from tablegen.grading.task import CellId, Task
 from tablegen.grading.verifying import Calculators, Verified, Verifier
 from tablegen.reading import Book, address
+from tablegen.rules.slips import Slip
 from tablegen.rules.words import shown
 
 _MOST_EXCUSED_SHARE = 0.25

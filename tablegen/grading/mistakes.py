@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.reading import address, position
+from tablegen.rules.slips import Slip
 
 Shown = float | str | bool | None
 _ALIKE_IN_ANY_COLUMN = (Slip.BLANK, Slip.FILLER, Slip.TYPED)

@@ -16,7 +16,7 @@ class Function:
     # A letter for each argument: n a number, v any value, r a range, m a number or a range.
     # A closing * repeats the last letter.
     takes: str
-    # In both templates {0}, {1}... are the arguments, {all} lists them, and {rest} all but the first.
+    # In both templates {0}, {1}... are the arguments, and {all} lists them.
     formula: str
     words: str
     # None for the two that leave some arguments unread, which the evaluator runs itself.
@@ -105,7 +105,7 @@ def _padded(value: float, digits: float) -> str:
 
 
 def _unary(name: str, words: str, compute: Callable[[float], float]) -> Function:
-    return Function("n", name + "({0})", words + " {0}", compute)
+    return Function("n", name + "({0})", words, compute)
 
 
 FUNCTIONS: dict[str, Function] = {
@@ -114,38 +114,46 @@ FUNCTIONS: dict[str, Function] = {
     "sum": Function("m*", "SUM({all})", "the sum of {all}", _over(math.fsum)),
     "average": Function("m*", "AVERAGE({all})", "the average of {all}", _over(statistics.fmean, None)),
     "median": Function("m*", "MEDIAN({all})", "the median of {all}", _over(statistics.median, None)),
-    "stdev": Function("m*", "STDEV({all})", "the standard deviation of {all}", _over(statistics.stdev, None)),
-    "count": Function("m", "COUNT({0})", "the count of numbers in {0}", _count),
+    "stdev": Function(
+        "m*", "STDEV({all})", "the sample standard deviation of {all}", _over(statistics.stdev, None)
+    ),
+    "count": Function("m", "COUNT({0})", "how many numbers there are in {0}", _count),
     "sum_product": Function("rr*", "SUMPRODUCT({all})", "the sum of the products of {all}", _sum_product),
-    "small": Function("rn", "SMALL({all})", "number {1} of {0} in rising order", _small),
-    "index": Function("rn", "INDEX({all})", "{0} in row {1}", Cells.at),
+    "small": Function("rn", "SMALL({all})", "the value in place {1} when {0} is sorted upwards", _small),
+    "index": Function("rn", "INDEX({all})", "the value in place {1} of {0}", Cells.at),
     "match": Function(
         "vr", "MATCH({all},0)", "the first place of {0} in {1}", lambda x, cells: cells.position(x) + 1.0
     ),
     "band": Function(
-        "nr", "MATCH({all},1)", "the last row where {1} is at most {0}", lambda x, cells: cells.band(x) + 1.0
+        "nr",
+        "MATCH({all},1)",
+        "the last place where {1} is at most {0}",
+        lambda x, cells: cells.band(x) + 1.0,
     ),
     "lookup": Function(
         "nrr",
         "LOOKUP({all})",
-        "{2} in the last row where {1} is at most {0}",
+        "the value of {2} in the last place where {1} is at most {0}",
         lambda x, starts, found: found.values[starts.band(x)],
     ),
-    "round": Function("nn", "ROUND({all})", "{0}, rounded to {1} decimals", values.rounded),
+    "round": Function("nn", "ROUND({all})", "{0} rounded to {1} decimals", values.rounded),
     # Removes the float noise of a sum, so that times equal on paper are equal. Words pass over it.
     "tidy": Function("nn", "ROUND({all})", "{0}", values.rounded),
-    "floor": _unary("INT", "the whole part of", values.floor),
-    "ceil": Function("n", "(-INT(-({0})))", "{0}, rounded up", lambda x: 0.0 - values.floor(-x)),
-    "abs": _unary("ABS", "the size of", abs),
-    "sqrt": _unary("SQRT", "the square root of", math.sqrt),
-    "exp": _unary("EXP", "e to the power of", math.exp),
-    "ln": _unary("LN", "the natural logarithm of", math.log),
-    "sin": _unary("SIN", "the sine of", math.sin),
-    "cos": _unary("COS", "the cosine of", math.cos),
+    "floor": _unary("INT", "{0} rounded down", values.floor),
+    "ceil": Function("n", "(-INT(-({0})))", "{0} rounded up", lambda x: 0.0 - values.floor(-x)),
+    "abs": _unary("ABS", "the absolute value of {0}", abs),
+    "sqrt": _unary("SQRT", "√({0})", math.sqrt),
+    "exp": _unary("EXP", "e ^ {0}", math.exp),
+    "ln": _unary("LN", "ln({0})", math.log),
+    "sin": _unary("SIN", "sin({0})", math.sin),
+    "cos": _unary("COS", "cos({0})", math.cos),
     "pi": Function("", "PI()", "π", lambda: math.pi),
-    "power": Function("nn", "POWER({all})", "{0} to the power of {1}", math.pow),
+    "power": Function("nn", "POWER({all})", "{0} ^ {1}", math.pow),
     "mod": Function(
-        "nn", "MOD({all})", "the remainder of {0} ÷ {1}", lambda x, y: values.add(x, -y * values.floor(x / y))
+        "nn",
+        "MOD({all})",
+        "the remainder when {0} is divided by {1}",
+        lambda x, y: values.add(x, -y * values.floor(x / y)),
     ),
     "normal_inverse": Function(
         "nnn", "NORMINV({all})", "the normal quantile of {0} for mean {1} and deviation {2}", _normal_inverse
@@ -167,9 +175,12 @@ FUNCTIONS: dict[str, Function] = {
     ),
     "is_number": Function("v", "ISNUMBER({0})", "{0} is a number", lambda x: isinstance(x, float)),
     "join": Function(
-        "v*", "CONCATENATE({all})", "{all}, joined", lambda *parts: "".join(map(values.text, parts))
+        "v*",
+        "CONCATENATE({all})",
+        "the text joined from {all}",
+        lambda *parts: "".join(map(values.text, parts)),
     ),
-    "padded": Function("nn", 'TEXT({0},REPT("0",{1}))', "{0}, written with {1} digits", _padded),
-    "choose": Function("nv*", "CHOOSE({all})", "according to {0}, one of: {rest}"),
-    "if_error": Function("vv", "IFERROR({all})", "{0}"),
+    "padded": Function("nn", 'TEXT({0},REPT("0",{1}))', "{0} written with {1} digits", _padded),
+    "choose": Function("nv*", "CHOOSE({all})", "if {0} is {1}, then {2}"),
+    "if_error": Function("vv", "IFERROR({all})", "{0} unless that is an error, and then {1}"),
 }

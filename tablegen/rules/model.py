@@ -1,10 +1,11 @@
 """A model: tables whose columns each have one rule, single figures, and charts of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import Literal
+from typing import Any, Literal
 
+from tablegen.rules.slips import Slip
 from tablegen.rules.values import Value
 
 MAIN = "simulation"
@@ -15,6 +16,26 @@ class Role(Enum):
     ANSWER = "answer"  # what a student works out
     WORKING = "working"  # a step towards answers; empty in a handout, and earns no marks
     SHOWN = "shown"  # a formula that stays in a handout: a lookup range, a check, a chart's points
+
+
+class Lesson(Enum):
+    """What working a cell out teaches, which decides its share of the marks."""
+
+    RESTATE = "restates another cell"
+    STEP = "takes one plain step"
+    DRAW = "draws from a distribution"
+    ACCUMULATE = "carries a total on from the row above"
+    CHOOSE = "chooses between cases"
+    BEGIN = "begins a service"
+
+
+@dataclass(frozen=True)
+class UsualMistake:
+    """A wrong rule that students often take for the right one."""
+
+    slip: Slip
+    rule: str
+    whole_column: bool = False  # one cell could fit it by chance, so it is named only if all do
 
 
 @dataclass(frozen=True)
@@ -38,6 +59,11 @@ class Entry:
     format: str = "General"
     unit: str = ""
     about: str = ""  # said in place of the rule's own words, where those would be hard to follow
+    called: str = ""  # its name in the words of other rules, where its title alone would not tell which
+    lesson: Lesson = Lesson.STEP
+    # Other routes to the same value. After a slip they part from the rule, yet follow just as well.
+    also: Sequence[str] = ()
+    mistakes: Sequence[UsualMistake] = ()
     allowed: Allowed | None = None
     alert: bool = False  # shown in red unless it starts with "OK"
 
@@ -55,6 +81,7 @@ class Column(Entry):
     first: str = ""  # the first row's rule, where it differs
     values: Sequence[Value] = ()
     random_digits: int | None = None  # set for random numbers: 0 for fractions, else how many digits
+    zero_is_last: bool = False  # the digits 00 are held as 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +112,8 @@ class Definition:
     """A function of one argument, `u`, such as a draw from a distribution."""
 
     rule: str
-    phrase: str  # with {} for the argument; if empty, the rule speaks for itself
+    phrase: str  # with {0} for the argument; if empty, the rule speaks for itself
+    parameters: Sequence[str] = ()  # rules for the phrase's {1}, {2}...
 
 
 @dataclass(frozen=True)
@@ -127,11 +155,27 @@ class Model:
     charts: list[Chart] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # for the Lab sheet
+    # What a student could do on a tie if Lab did not say: for each, other rules by key.
+    tie_readings: list[dict[str, str]] = field(default_factory=list)
     recorded: bool = False
     decimals: int = 9  # what tidy() keeps
 
     def add(self, *parts: Table | Figure) -> None:
         self.parts.extend(parts)
+
+    def with_changes(self, changes: Mapping[str, Mapping[str, Any]]) -> "Model":
+        """A copy in which the entries named by key have other fields, such as another rule or title."""
+
+        def changed(part: Table | Figure) -> Table | Figure:
+            if isinstance(part, Figure):
+                return replace(part, **changes[part.name]) if changes.get(part.name) else part
+            fields = [changes.get(f"{part.name}.{column.name}") for column in part.columns]
+            columns = [
+                replace(old, **new) if new else old for old, new in zip(part.columns, fields, strict=True)
+            ]
+            return replace(part, columns=columns)
+
+        return replace(self, parts=list(map(changed, self.parts)))
 
     def replace_table(self, table: Table) -> None:
         old = self.tables[table.name]

@@ -1,7 +1,7 @@
 """A parsed rule. A key is "table.column" for a column, and a plain name for a single figure."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 
@@ -72,12 +72,33 @@ class Defined:
     """A use of one of the model's definitions: formulas spell out its body, and words use its phrase."""
 
     phrase: str
-    argument: "Node"
+    arguments: tuple["Node", ...]  # its argument, then the parameters that the phrase names
     body: "Node"
 
 
 Reference: TypeAlias = Cell | Single | Range | Across
 Node: TypeAlias = Constant | Reference | Operation | Call | Tally | Defined
+
+
+def is_range(node: Node) -> bool:
+    return isinstance(node, Range | Across)
+
+
+def is_test(node: Node) -> bool:
+    """Whether it is true or false, and no number."""
+    if isinstance(node, Operation):
+        return node.operator in ("<", "<=", "==", "!=", ">=", ">", "and", "or", "not")
+    return isinstance(node, Call) and node.function == "is_number"
+
+
+def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
+    """The rule with `change` applied to each of its parts, the innermost first."""
+    match node:
+        case Operation(_, arguments) | Call(_, arguments):
+            node = replace(node, arguments=tuple(rewritten(part, change) for part in arguments))
+        case Defined(_, _, body):
+            node = replace(node, body=rewritten(body, change))
+    return change(node)
 
 
 def references(node: Node) -> Iterator[Reference]:

@@ -77,10 +77,7 @@ def _syntax(rule: str) -> ast.expr:
 
 def _as_number(node: Node) -> Node:
     """A test's result is 1 or 0, since LibreOffice adds up a column of TRUEs and Excel does not."""
-    is_test = (
-        isinstance(node, Operation) and node.operator in (*_COMPARISONS.values(), "and", "or", "not")
-    ) or (isinstance(node, Call) and node.function == "is_number")
-    return Operation("if", (node, Constant(1.0), Constant(0.0))) if is_test else node
+    return Operation("if", (node, Constant(1.0), Constant(0.0))) if nodes.is_test(node) else node
 
 
 class _Parser:
@@ -198,15 +195,16 @@ class _Parser:
             return self._tally(arguments[1:], self.cells(arguments[0]))
         if name in self.scope.definitions and count == 1:
             definition, argument = self.scope.definitions[name], self.value(arguments[0])
-            body = parse(definition.rule, replace(self.scope, table="", argument=argument))
-            return nodes.Defined(definition.phrase, argument, body)
+            scope = replace(self.scope, table="", argument=argument)
+            parameters = (parse(parameter, scope) for parameter in definition.parameters)
+            return nodes.Defined(definition.phrase, (argument, *parameters), parse(definition.rule, scope))
         if name in ("round", "tidy") and count == 1:
             return Call(
                 name, (self.value(arguments[0]), Constant(float(self.scope.decimals * (name == "tidy"))))
             )
         if name in FUNCTIONS and (kinds := FUNCTIONS[name].kinds(count)) is not None:
             return Call(name, tuple(map(self._argument, kinds, arguments)))
-        known = [*FUNCTIONS, *FORMS, *self.scope.definitions]
+        known = [*FUNCTIONS, *FORMS, *(name for name in self.scope.definitions if name[0] != "_")]
         if name in known:
             raise RuleError(f"gives {name}() the wrong number of arguments ({count}).")
         raise RuleError(f"uses the unknown function '{name}'. {suggestion(name, known)}")

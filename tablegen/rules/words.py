@@ -1,19 +1,28 @@
-"""Says a rule in words, with or without a row's own numbers."""
+"""Says a rule in words, with or without a row's own numbers.
 
-from collections.abc import Mapping, Sequence
+The words can be read in one way only: signs bind as in arithmetic, and a phrase that is part of
+something larger stands in brackets.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
 
 from tablegen.rules import nodes
-from tablegen.rules.formula import binding
+from tablegen.rules.evaluate import Calculator
 from tablegen.rules.functions import FUNCTIONS
 from tablegen.rules.nodes import Node
 from tablegen.rules.program import Program
 from tablegen.rules.values import Value, text
 
-_SIGNS = {
-    "+": "+",
-    "-": "−",
-    "*": "×",
-    "/": "÷",
+Numbers = Mapping[str, Sequence[Value]]
+
+# How tightly words hold together. A looser part of a tighter whole needs brackets.
+_PHRASE, _JUNCTION, _TEST, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_ARITHMETIC = {"+": ("+", _SUM), "-": ("−", _SUM), "*": ("×", _PRODUCT), "/": ("÷", _PRODUCT)}
+_COMPARISONS = {
     "<": "is less than",
     "<=": "is at most",
     "==": "is",
@@ -21,9 +30,14 @@ _SIGNS = {
     ">=": "is at least",
     ">": "is more than",
 }
+_RAISED = {nodes.Constant(2.0): "²", nodes.Constant(3.0): "³"}
 _PAIRS = {"max": "the greater of {all}", "min": "the lesser of {all}"}
 _MOMENT_PAIRS = {"max": "the later of {all}", "min": "the earlier of {all}"}
 _MOMENTS = ("arrival", "begin", "end", "free", "time", "leave", "taxi")
+_PARTS = {"all": " in all rows", "above": " in the rows above", "so_far": " in the rows so far"}
+# A heading with one of these in it could be taken for part of the rule, so it is quoted.
+_LIKE_A_RULE = re.compile(r"[+−×*/÷^²³(),;]|\s-|-\s|^[-\d.]|\b(and|or|if|is)\b|^(e|empty|not)$")
+_OUR_OPENINGS = re.compile(r"(the|a|if|how) ")
 
 
 def shown(value: Value) -> str:
@@ -33,89 +47,149 @@ def shown(value: Value) -> str:
     return "empty" if value in (None, "") else str(value)
 
 
-def describe(
-    program: Program, key: str, row: int | None = None, values: Mapping[str, Sequence[Value]] | None = None
-) -> str:
-    """The rule of `key` in words: in general, or in one `row` with the `values` it reads."""
-    rules = program.rules[key]
-    return _Speaker(program, key, row or 0, values).say(rules.middle if row is None else rules.at(row))
+def describe(program: Program, key: str, row: int, values: Numbers, node: Node | None = None) -> str:
+    """The rule of `key` in one row, or a `node` of it, with the `values` that it reads."""
+    return _Speaker(program, key, values, row).say(node or program.rules[key].at(row))
+
+
+def instruction(program: Program, key: str, inputs: Numbers | None = None) -> str:
+    """The whole rule of `key` as sentences. With `inputs`, a draw gives its parameters as numbers."""
+    if about := program.entries[key].about:
+        return f"{about[:1].upper()}{about[1:]}."
+    speaker, rules = _Speaker(program, key, inputs), program.rules[key]
+    words = speaker.say(rules.middle)
+    sentences = [words[:1].upper() + words[1:] if _OUR_OPENINGS.match(words) else words]
+    for edge, node in (("first", rules.first), ("last", rules.last)):
+        if node != rules.middle:
+            sentences.append(f"In the {edge} row{speaker.difference(rules.middle, node)}")
+    return ". ".join(sentences) + "."
 
 
 class _Speaker:
-    def __init__(
-        self, program: Program, key: str, row: int, values: Mapping[str, Sequence[Value]] | None
-    ) -> None:
-        self.program, self.table, self.row, self.values = program, program.table_of(key), row, values
+    def __init__(self, program: Program, key: str, values: Numbers | None, row: int | None = None) -> None:
+        self._program, self._table, self._values, self._row = program, program.table_of(key), values, row
 
-    def say(self, node: Node) -> str:
+    def say(self, node: Node, tightest: int = _PHRASE) -> str:
+        words, binding = self._said(node)
+        return f"({words})" if binding < tightest else words
+
+    def difference(self, usual: Node, edge: Node) -> str:
+        """An edge row's rule: by what stands in for the missing row, where nothing else differs."""
+        changes = list(dict.fromkeys(_changes(usual, edge)))
+        missing = {old for old, _ in changes if isinstance(old, nodes.Cell) and old.shift}
+        if len(missing) < len(changes) or usual in missing or missing & set(nodes.references(edge)):
+            return f": {self.say(edge)}"
+        return ", take " + _listed([f"{self.say(new, _ATOM)} for {self.say(old)}" for old, new in changes])
+
+    def _said(self, node: Node) -> tuple[str, int]:
         match node:
+            case nodes.Constant(str() as words):
+                return (f'"{words}"' if words else "empty"), _ATOM
             case nodes.Constant(value):
-                return (f'"{value}"' if value else "empty") if isinstance(value, str) else text(value)
+                return text(value), _ATOM
             case nodes.Cell(key, shift):
-                return {-1: "the previous ", 0: "", 1: "the next "}[shift] + self._named(
-                    key, self.row + shift
-                )
+                return {-1: "the previous ", 0: "", 1: "the next "}[shift] + self._quoted(key, shift), _ATOM
             case nodes.Single(key):
-                return self._named(key, 0)
+                return self._quoted(key, 0), _ATOM
             case nodes.Range(key, part):
-                return (
-                    self._column(key) + {"all": "", "above": " in the rows above", "so_far": " so far"}[part]
-                )
-            case nodes.Across(keys) if len(keys) <= 4:
-                return _listed([self._named(key, self.row) for key in keys])
+                in_own_table = self._table is self._program.table_of(key)
+                return self._name(key) + (_PARTS[part] if in_own_table else ""), _ATOM
             case nodes.Across(keys):
-                return f"{self._column(keys[0])} to {self._column(keys[-1])}"
+                return f"the cells from {self._name(keys[0])} to {self._name(keys[-1])}", _ATOM
             case nodes.Defined("", _, body):
-                return self.say(body)
-            case nodes.Defined(phrase, argument, _):
-                return self.say(argument).join(phrase.split("{}", 1))
+                return self._said(body)
+            case nodes.Defined("{0}", (argument,), _):
+                return self._said(argument)
+            case nodes.Defined(phrase, (argument, *parameters), _):
+                return phrase.format(self.say(argument, _ATOM), *map(self._parameter, parameters)), _PHRASE
             case nodes.Operation():
                 return self._operation(node)
             case nodes.Call():
                 return self._call(node)
-            case nodes.Tally(conditions, summed):
-                tests = _listed(
-                    [f"{self.say(c.cells)} {_SIGNS[c.comparison]} {self.say(c.wanted)}" for c in conditions]
-                )
-                return f"the sum of {self.say(summed)} where {tests}" if summed else f"how often {tests}"
-
-    def _named(self, key: str, row: int) -> str:
-        title = self.program.entries[key].title
-        return f"{title} ({shown(self.values[key][row])})" if self.values else title
-
-    def _column(self, key: str) -> str:
-        return self.program.entries[key].title
-
-    def _operation(self, node: nodes.Operation) -> str:
-        sign, arguments = node.operator, node.arguments
-        if sign == "if":
-            test, then, otherwise = arguments
-            return f"{self._operand(then, 1)} if {self.say(test)}, otherwise {self.say(otherwise)}"
-        if sign in ("and", "or"):
-            return f" {sign} ".join(self._operand(argument, 1) for argument in arguments)
-        if sign in ("not", "negate"):
-            return ("not " if sign == "not" else "−") + self._operand(arguments[0], 5)
-        own = binding(node)
-        return f"{self._operand(arguments[0], own)} {_SIGNS[sign]} {self._operand(arguments[1], own + 1)}"
-
-    def _operand(self, node: Node, tightest: int) -> str:
-        while isinstance(node, nodes.Call) and FUNCTIONS[node.function].words == "{0}":
-            node = node.arguments[0]
-        choice = isinstance(node, nodes.Operation) and node.operator in ("if", "and", "or")
-        phrase = (
-            tightest > 1
-            and isinstance(node, nodes.Call | nodes.Tally)
-            and len(list(nodes.references(node))) > 1
+        assert isinstance(node, nodes.Tally)
+        tests = " and ".join(
+            f"{self.say(test.cells)} {_COMPARISONS[test.comparison]} {self.say(test.wanted, _ATOM)}"
+            for test in node.conditions
         )
-        return f"({self.say(node)})" if choice or phrase or binding(node) < tightest else self.say(node)
+        return (
+            f"the sum of {self.say(node.summed)} where {tests}" if node.summed else f"how often {tests}"
+        ), _PHRASE
 
-    def _call(self, node: nodes.Call) -> str:
-        template = FUNCTIONS[node.function].words
-        if len(node.arguments) == 2 and node.function in _PAIRS:
-            template = (_MOMENT_PAIRS if _is_moment(node.arguments[0]) else _PAIRS)[node.function]
-        bare = template == "{0}" or len(node.arguments) > 1
-        said = [self._operand(argument, 1 if bare else 5) for argument in node.arguments]
-        return template.format(*said, all=_listed(said), rest="; ".join(said[1:]))
+    def _name(self, key: str) -> str:
+        entry, table = self._program.entries[key], self._program.table_of(key)
+        if entry.called:
+            return entry.called
+        name = f"“{entry.title}”" if _LIKE_A_RULE.search(entry.title) else entry.title
+        if table and self._table and table is not self._table:
+            titles = Counter(other.title for other in self._program.entries.values())
+            return f"{name} on {table.sheet}" if titles[entry.title] > 1 else name
+        return name
+
+    def _quoted(self, key: str, shift: int) -> str:
+        if self._values is None or self._row is None:
+            return self._name(key)
+        return f"{self._name(key)} ({shown(self._values[key][self._row + shift if '.' in key else 0])})"
+
+    def _parameter(self, node: Node) -> str:
+        if self._values is None:
+            return self.say(node, _ATOM)
+        return shown(Calculator(None, self._values).formula(node)(0))
+
+    def _test(self, node: Node, tightest: int) -> str:
+        return self.say(
+            node if nodes.is_test(node) else nodes.Operation("!=", (node, nodes.Constant(0.0))), tightest
+        )
+
+    def _operation(self, node: nodes.Operation) -> tuple[str, int]:
+        sign, (first, *rest) = node.operator, node.arguments
+        if sign == "if":
+            words, binding = self._said(rest[1])
+            otherwise = f", {words}" if binding == _PHRASE and words.startswith("if ") else f" {words}"
+            then = self.say(rest[0])
+            then = f"({then})" if then.startswith("if ") else then
+            return f"if {self._test(first, _JUNCTION)}, then {then}; otherwise{otherwise}", _PHRASE
+        if sign in ("and", "or"):
+            return f" {sign} ".join(self._test(part, _TEST) for part in node.arguments), _JUNCTION
+        if sign == "not":
+            return f"not {self._test(first, _ATOM)}", _TEST
+        if sign == "negate":
+            return f"−{self.say(first, _ATOM)}", _PRODUCT
+        if sign in _COMPARISONS:
+            return f"{self.say(first, _SUM)} {_COMPARISONS[sign]} {self.say(rest[0], _SUM)}", _TEST
+        symbol, binding = _ARITHMETIC[sign]
+        right = self.say(rest[0], binding + 1)
+        return f"{self.say(first, binding)} {symbol} {f'({right})' if right[0] == '−' else right}", binding
+
+    def _call(self, node: nodes.Call) -> tuple[str, int]:
+        name, arguments, template = node.function, node.arguments, FUNCTIONS[node.function].words
+        if template == "{0}":
+            return self._said(arguments[0])
+        if not arguments or "({0})" in template:
+            return template.format(*map(self.say, arguments)), _ATOM
+        if len(arguments) == 2 and name in _PAIRS and not any(map(nodes.is_range, arguments)):
+            template = (_MOMENT_PAIRS if _is_moment(arguments[0]) else _PAIRS)[name]
+        said = [self.say(argument, _ATOM) for argument in arguments]
+        if name == "choose":
+            cases = (template.format(said[0], *case) for case in enumerate(said[1:], 1))
+            return "; ".join(cases), _PHRASE
+        if name == "power" and arguments[1] in _RAISED:
+            return said[0] + _RAISED[arguments[1]], _POWER
+        binding = _POWER if "^" in template else _TEST if nodes.is_test(node) else _PHRASE
+        return template.format(*said, all=_listed(said)), binding
+
+
+def _changes(usual: Any, edge: Any) -> Iterator[tuple[Node, Node]]:
+    """The smallest nodes in which two rules differ."""
+    if usual == edge:
+        return
+    if is_dataclass(usual) and type(usual) is type(edge) and not isinstance(usual, nodes.Cell):
+        pairs = [(getattr(usual, field.name), getattr(edge, field.name)) for field in fields(usual)]
+        if all(old == new or (isinstance(old, tuple) and len(old) == len(new)) for old, new in pairs):
+            for old, new in pairs:
+                for parts in zip(old, new, strict=True) if isinstance(old, tuple) else ():
+                    yield from _changes(*parts)
+            return
+    yield usual, edge
 
 
 def _is_moment(node: Node) -> bool:

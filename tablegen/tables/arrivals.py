@@ -1,9 +1,11 @@
 """The columns that say when each customer arrives."""
 
 from dataclasses import replace
+from typing import Any
 
 from tablegen.engine.arrivals import group_count, plan
-from tablegen.rules.model import Allowed, Column, Role, Table, numbering
+from tablegen.rules.model import Allowed, Column, Lesson, Role, Table, UsualMistake, numbering
+from tablegen.rules.slips import Slip
 from tablegen.scenario.distributions import Distribution, Integers
 from tablegen.scenario.timetables import Appointments, Varying
 from tablegen.tables.candidates import add_candidates
@@ -30,8 +32,21 @@ def arrival_columns(draft: Draft) -> list[Column]:
     return columns
 
 
-def _arrival(draft: Draft, rule: str, **more: str) -> Column:
-    return draft.time("arrival", "Arrival Time", rule, **more)
+def _arrival(draft: Draft, rule: str, **more: Any) -> Column:
+    return draft.time("arrival", "Arrival Time", rule, lesson=Lesson.ACCUMULATE, **more)
+
+
+def accumulated_arrival(draft: Draft, *, is_whole: bool = False) -> Column:
+    """Arrival times as the running total of the gaps. Sums of whole numbers need no tidying."""
+    total = "{}" if is_whole else "tidy({})"
+    gaps_alone = ("interarrival", "previous(interarrival, 0) + interarrival")
+    return _arrival(
+        draft,
+        total.format("previous(arrival) + interarrival"),
+        first=total.format("interarrival"),
+        also=["sum(so_far(interarrival))"],
+        mistakes=[UsualMistake(Slip.NOT_CUMULATIVE, rule) for rule in gaps_alone],
+    )
 
 
 def _times(draft: Draft, counter: str, rows: int) -> list[Column]:
@@ -43,7 +58,7 @@ def _times(draft: Draft, counter: str, rows: int) -> list[Column]:
         draft.present = "is_number(arrival)"
         accepted = add_candidates(draft, arrivals, rows)
         rule = f"index(candidates.time, band({counter} - 1, candidates.before))"
-        about = "the time of the next accepted candidate, on the Candidates sheet"
+        about = "the Time of the next accepted candidate on the Candidates sheet; empty if none is left"
         return only_if(f"{counter} <= {accepted}", _arrival(draft, rule, about=about))
     draft.define("gap", "Interarrival Time", arrivals)
     skipped = int(not draft.scenario.first_is_drawn)
@@ -53,9 +68,7 @@ def _times(draft: Draft, counter: str, rows: int) -> list[Column]:
     if skipped:
         draft.setting("first_arrival", "Time of the first arrival", 0, Allowed(0, whole=whole))
         columns[-1] = replace(columns[-1], first="first_arrival")
-    if whole:
-        return [*columns, _arrival(draft, "previous(arrival) + interarrival", first="interarrival")]
-    return [*columns, _arrival(draft, "tidy(previous(arrival) + interarrival)", first="tidy(interarrival)")]
+    return [*columns, accumulated_arrival(draft, is_whole=whole)]
 
 
 def _appointments(draft: Draft, arrivals: Appointments, counter: str, rows: int) -> list[Column]:
@@ -66,7 +79,7 @@ def _appointments(draft: Draft, arrivals: Appointments, counter: str, rows: int)
         random, late = ("lateness_random", "Lateness Random Number"), draft.time("late", "Lateness")
         columns += draft.drawn("lateness", lateness, "lateness", random, late, range(rows))
         columns.append(draft.time("comes", "Comes At", "max(0, tidy(booked + late))"))
-    about = f"the times under {columns[-1].title}, in rising order"
+    about = f"the times under {columns[-1].title}, sorted upwards: customers are numbered as they arrive"
     return [*columns, _arrival(draft, f"small(all({columns[-1].name}), {counter})", about=about)]
 
 
@@ -91,13 +104,13 @@ def _in_groups(draft: Draft, sizes: Distribution) -> list[Column]:
         )
     )
 
-    about = "the last group on the Groups sheet whose First Customer is at most this one"
+    about = "the last group on the Groups sheet whose First Customer is at most this customer's number"
     # Reading the whole column first keeps LibreOffice from searching it before it is worked out.
     last = draft.helper("last_group_start", "First customer of the last group", "max(groups.first)")
-    group = Column(
-        name="group", title="Group", rule=f"band(min(customer, {last}), groups.first)", about=about
-    )
-    columns = [group, _arrival(draft, "index(groups.arrival, group)", about="the Arrival Time of this group")]
+    rule = f"band(min(customer, {last}), groups.first)"
+    group = Column(name="group", title="Group", rule=rule, about=about, lesson=Lesson.CHOOSE)
+    about = "the Arrival Time of that group, on the Groups sheet"
+    columns = [group, _arrival(draft, "index(groups.arrival, group)", about=about)]
     if rows == draft.rows:
         return columns
     draft.present = "is_number(arrival)"
@@ -133,9 +146,9 @@ def _breakdowns(draft: Draft, size: int) -> list[Column]:
         for machine in range(1, size + 1)
     ]
     every = f"across(breaks_1, breaks_{size})"
-    machine = Column(
-        name="machine", title="Machine", rule=f"match(arrival, {every})", about="the one that breaks first"
-    )
+    about = "the number of the machine that breaks at Arrival Time; the lowest on a tie"
+    rule = f"match(arrival, {every})"
+    machine = Column(name="machine", title="Machine", rule=rule, about=about, lesson=Lesson.CHOOSE)
     random, running = ("running_random", "Running Random Number"), draft.time("running", "Next Running Time")
     return [
         *breaks,

@@ -1,6 +1,6 @@
 """Statistics for each class, stage and service, and the totals beneath the customer table."""
 
-from tablegen.rules.model import MAIN, Figure, Role
+from tablegen.rules.model import MAIN, Figure, Lesson, Role
 from tablegen.scenario.distributions import Mix, Table
 from tablegen.tables.draft import Draft
 from tablegen.tables.service import table_names
@@ -62,16 +62,16 @@ def _by_stage(statistics: Statistics) -> None:
             f"{name}_visits",
             f"{stage.name}: visits",
             statistics.count(begin, *tests),
-            about="how many services begin here",
+            about="how many services begin at this stage",
         )
         add(
             f"{name}_mean_wait",
             f"{stage.name}: mean wait",
             statistics.mean(wait, begin, *tests),
             "mean time",
-            "the mean wait here",
+            "the mean of the waits at this stage",
         )
-        about = "this stage's busy time ÷ (its servers × the length of the run)"
+        about = f"(this stage's busy time) ÷ (its servers × {statistics.span_in_words})"
         add(
             f"{name}_utilisation",
             f"{stage.name}: utilisation",
@@ -124,5 +124,6 @@ def _by_service(statistics: Statistics) -> None:
                 f"{label}{title}{owner}",
                 statistics.count("begin", test, *tests),
                 about="how many customers have this service",
+                lesson=Lesson.RESTATE,
                 title_rule=f"join({label!r}, index({titles}, {row}){f', {owner!r}' * bool(owner)})",
             )

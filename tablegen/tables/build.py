@@ -21,6 +21,7 @@ from tablegen.tables.customers import add_live_customers
 from tablegen.tables.distributions import INPUTS
 from tablegen.tables.draft import WORKING, Draft
 from tablegen.tables.events import add_live_events
+from tablegen.tables.lab_notes import conventions
 from tablegen.tables.load import add_load
 from tablegen.tables.own import add_own_parts, own_model
 from tablegen.tables.own_checks import check_own_length
@@ -94,7 +95,7 @@ def _queue_model(scenario: Scenario, numbers: Numbers) -> Model:
     # The long tables of the Working sheet go last, where they hide nothing.
     model.parts.sort(key=lambda part: part.rows if isinstance(part, Table) and part.sheet == WORKING else 0)
     add_own_parts(model, scenario, numbers, draft.present, draft.served)
-    model.notes += _conventions(draft)
+    model.notes += conventions(draft)
     return model
 
 
@@ -165,23 +166,3 @@ def _add_row_check(draft: Draft) -> None:
             sentence=True,
         )
     )
-
-
-def _conventions(draft: Draft) -> list[str]:
-    scenario = draft.scenario
-    notes = [
-        "At one instant, departures come before arrivals, so a server freed at 9 can take someone who "
-        "arrives at 9."
-    ]
-    if not scenario.first_is_drawn:
-        notes.append("The first customer arrives at opening and draws no interarrival time.")
-    if not draft.is_exact:
-        notes.append(
-            f"Sums of times are rounded to {draft.model.decimals} decimals, so that 0.1 + 0.2 ties with 0.3."
-        )
-    if scenario.has_span:
-        notes.append(
-            "The statistics cover the span set on Inputs, both ends included: waits count those who began "
-            "service in it, and times in the system those who left in it."
-        )
-    return notes

@@ -1,6 +1,6 @@
 """Times of day, for a scenario with a start time."""
 
-from tablegen.rules.model import Allowed, Column, Figure
+from tablegen.rules.model import Allowed, Column, Figure, Lesson
 from tablegen.tables.draft import Draft, only_if
 
 
@@ -29,8 +29,7 @@ def clock_columns(draft: Draft, titles: dict[str, str], may_be_empty: bool) -> l
             draft.add_setting(figure)
     columns = []
     for name, title in titles.items():
-        column = Column(
-            name=f"{name}_clock", title=title, rule=f"start_time + {name} / day_length", format=shown
-        )
+        rule = f"start_time + {name} / day_length"
+        column = Column(name=f"{name}_clock", title=title, rule=rule, format=shown, lesson=Lesson.RESTATE)
         columns += only_if(f"is_number({name})" if may_be_empty else "", column)
     return columns

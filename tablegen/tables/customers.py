@@ -1,6 +1,7 @@
 """The live customer table, put together from its parts."""
 
-from tablegen.rules.model import MAIN, Column, numbering
+from tablegen.rules.model import MAIN, Column, Lesson, UsualMistake, numbering
+from tablegen.rules.slips import Slip
 from tablegen.tables.arrivals import arrival_columns
 from tablegen.tables.decisions import discipline_columns
 from tablegen.tables.draft import Busy, Draft, only_if
@@ -46,11 +47,19 @@ def add_live_customers(draft: Draft) -> None:
 
 
 def wait_column(draft: Draft, rule: str) -> Column:
-    return draft.time("wait", "Waiting Time", rule)
+    also = ("max(0, begin - arrival)", "max(0, previous(end, 0) - arrival)", "end - arrival - service")
+    mistakes = (
+        UsualMistake(Slip.SWAPPED, "begin - previous(end, 0)"),
+        UsualMistake(Slip.WAIT_WITH_SERVICE, "end - arrival"),
+    )
+    return draft.time("wait", "Waiting Time", rule, also=also, mistakes=mistakes)
 
 
 def stay_column(draft: Draft) -> Column:
-    return draft.time("time_in_system", "Time in System", "end - arrival")
+    mistakes = [UsualMistake(Slip.WITHOUT_WAIT, "service")]
+    return draft.time(
+        "time_in_system", "Time in System", "end - arrival", also=["wait + service"], mistakes=mistakes
+    )
 
 
 def taxi_wait_column(draft: Draft) -> Column:
@@ -76,6 +85,7 @@ def _with_server_names(draft: Draft, columns: list[Column]) -> list[Column]:
         title="Server Name",
         rule="index(servers.title, server)",
         about="that server's name",
+        lesson=Lesson.RESTATE,
     )
     place = next(place for place, column in enumerate(columns, 1) if column.name == "server")
     return [*columns[:place], *only_if(draft.served, name), *columns[place:]]

@@ -5,17 +5,19 @@ Steps run across the sheet. With steps running down, LibreOffice's threads gave 
 
 from dataclasses import replace
 
-from tablegen.rules.model import MAIN, Column, Role, Table, numbering
+from tablegen.rules.model import MAIN, Column, Role, Table, UsualMistake, numbering
+from tablegen.rules.slips import Slip
 from tablegen.tables.draft import Draft, choice, only_if
-from tablegen.tables.first_come import begin_column, end_column, idle_column, server_random
+from tablegen.tables.first_come import IDLE, begin_column, end_column, idle_column, server_random, without_max
 from tablegen.tables.losses import outcome_column, refusals
 from tablegen.tables.service import Service
 from tablegen.tables.station import Station
 
 _START, _ARRIVE = 'action == "Start"', 'action == "Arrive"'
+_STARTS_FIRST = "ready == min(ready, next_arrival)"
 _NEXT = {
     "lifo": "the one who arrived last",
-    "random": "one picked by the next Order Random Number",
+    "random": "the one picked by the next Order Random Number",
     "shortest": "the one with the shortest service",
     "priority": "the one whose class has the lowest priority number",
 }
@@ -45,27 +47,50 @@ def discipline_columns(station: Station, service: Service) -> list[Column]:
         columns.append(draft.fractions("order", "order_random", "Order Random Number"))
     step = "match(customer, decisions.picked)"
     step = f'if_error({step}, "")' if draft.served else step
-    about = "the step of the Decisions sheet in which they start"
+    about = "the step in which they start, if you work on the Decisions sheet"
     columns.append(Column(name="step", title="Step of Start", rule=step, about=about, role=Role.WORKING))
     if draft.served:
         verdict = "index(decisions.verdict, match(customer, decisions.comes))"
         lost = f'"Reneged" if {verdict} == "Joins" else {verdict}' if scenario.patience else verdict
         columns.append(outcome_column(draft, ("is_number(step)", '"Served"'), otherwise=lost))
     if station.size > 1:
-        server = Column(
-            name="server", title="Server", rule=decided("server"), about="the server who takes them"
-        )
-        columns += only_if(draft.served, server)
+        columns += only_if(draft.served, station.server_column(decided("server")))
     if scenario.taxis:
-        columns += only_if(draft.served, draft.time("next_taxi", "Taxi Arrives", decided("taxi")))
-    about = f"on arrival if a server is free; otherwise in turn, the next being {_NEXT[discipline]}"
-    idle = idle_column(
-        station, f"begin - {decided('since')}", about="how long their server had been free when service began"
+        columns += only_if(
+            draft.served,
+            draft.time(
+                "next_taxi",
+                "Taxi Arrives",
+                decided("taxi"),
+                about="when the first taxi not yet taken arrives",
+            ),
+        )
+    about = (
+        "on arrival if a server is free. Otherwise they wait, and each server who becomes free takes, of "
+        f"those waiting, {_NEXT[discipline]}"
     )
-    timing = only_if(
-        draft.served, begin_column(station, decided("clock"), about=about), end_column(station), idle
-    )
-    return [*columns, *service.late, *timing]
+    mistakes = [
+        *without_max("arrival", decided("since")),
+        UsualMistake(Slip.IGNORES_ARRIVAL, "previous(end, 0)", whole_column=True),
+        UsualMistake(Slip.FIRST_COME, "max(so_far(begin))", whole_column=True),
+    ]
+    begin = begin_column(station, decided("clock"), about=about, mistakes=mistakes)
+    idle = idle_column(station, f"begin - {decided('since')}", about=IDLE)
+    draft.model.tie_readings += _tie_readings(station)
+    return [*columns, *service.late, *only_if(draft.served, begin, end_column(station), idle)]
+
+
+def _tie_readings(station: Station) -> list[dict[str, str]]:
+    """An arrival joins the line before a freed server chooses; the server who was free longest goes first."""
+    readings = [{"decisions.action": _action(station.draft, f"{_STARTS_FIRST} and ready != next_arrival")}]
+    if station.size > 1:
+        readings.append({"decisions.server": f'{station.longest_free} if {_START} else ""'})
+    return readings
+
+
+def _action(draft: Draft, starts_first: str) -> str:
+    more = f"arrived < {draft.entered()}"
+    return choice((f"waiting > 0 and {starts_first}", '"Start"'), (more, '"Arrive"'), otherwise='"Done"')
 
 
 def _before(station: Station) -> list[Column]:
@@ -94,16 +119,14 @@ def _before(station: Station) -> list[Column]:
         )
     ready = f"max(previous(clock, 0), {station.soonest}{', taxi' * bool(scenario.taxis)})"
     columns.append(draft.time("ready", "A Start Is Possible At", ready))
-    starts_first = "ready == min(ready, next_arrival)"
     if scenario.patience:
         # Patience that ends as a server frees is enough; patience that ends as someone arrives is over.
-        cutoff = f"ready if {starts_first} else next_arrival + {draft.half_step}"
+        cutoff = f"ready if {_STARTS_FIRST} else next_arrival + {draft.half_step}"
         columns.append(draft.time("cutoff", "Patience Must Last To", cutoff))
-    action = choice((f"waiting > 0 and {starts_first}", '"Start"'), (more, '"Arrive"'), otherwise='"Done"')
     return [
         *columns,
         Column(name="waiting", title="Number Waiting", rule=f"count({_line(draft)})"),
-        Column(name="action", title="What Happens", rule=action),
+        Column(name="action", title="What Happens", rule=_action(draft, _STARTS_FIRST)),
         draft.time("clock", "Clock", f"next_arrival if {_ARRIVE} else ready"),
     ]
 

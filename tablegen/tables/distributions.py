@@ -11,6 +11,7 @@ from tablegen.scenario.numbers import DECIMALS, Numbers
 INPUTS = "Inputs"
 PROBABILITY = Allowed(0, 1)
 _POSITIVE = Allowed(1e-9)
+_ALWAYS = "Always"
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,38 @@ class Drawing:
     def add(self, distribution: Distribution) -> None:
         """Defines `<name>_draw(u)` and the figure `<name>_mean`; for a mix, `<name>_row(u)` too."""
         rule, mean = self._lookup(distribution) if distribution.takes_digits else self._formula(distribution)
-        phrase = f"the value whose range in the {self.title} table holds {{}}" * distribution.takes_digits
+        phrase, parameters = self._phrase(distribution)
         if self.decimals is not None:
             rule, phrase = (
                 f"round({rule}, {self.decimals})",
                 phrase and f"{phrase}, rounded to {self.decimals} decimals",
             )
-        self.model.definitions[f"{self.name}_draw"] = Definition(rule, phrase)
+        self.model.definitions[f"{self.name}_draw"] = Definition(rule, phrase, parameters)
         if mean:
             self._figure(distribution, "mean", "Mean", rule=mean, format="0.00##", unit=self.unit)
+
+    def _phrase(self, distribution: Distribution) -> tuple[str, list[str]]:
+        """How a teacher says the draw, and the parameters in that. Empty where its formula says it best."""
+        if distribution.takes_digits:
+            return self._in_table("value"), []
+        if isinstance(distribution, kinds.Integers):
+            low, high = f"{self.name}_low", f"{self.name}_high"
+            phrase = "a whole number from {1} to {2}: multiply {0} by {3}, round down, and add {1}"
+            return phrase, [low, high, f"{high} - {low} + 1"]
+        return "", []
+
+    def _in_table(self, what: str) -> str:
+        title = self.title.replace("{", "{{").replace("}", "}}")
+        return f"the {what} in the {title} table whose range holds {{0}}"
 
     def _figure(self, distribution: Distribution, name: str, title: str, **more: Any) -> str:
         section = (
             self.title if distribution.takes_digits else f"{self.title}: {_KINDS[distribution.distribution]}"
         )
         name = f"{self.name}_{name}"
-        self.model.add(Figure(name=name, title=title, sheet=INPUTS, section=section, role=Role.SHOWN, **more))
+        more |= {"sheet": INPUTS, "section": section, "role": Role.SHOWN}
+        called = f"the fixed {self.title} on Inputs" if title == _ALWAYS else f"{title} for {self.title}"
+        self.model.add(Figure(name=name, title=title, called=called, **more))
         return name
 
     def _formula(self, distribution: Distribution) -> tuple[str, str]:
@@ -58,7 +75,7 @@ class Drawing:
 
         match distribution:
             case kinds.Constant():
-                value = parameter("value", "Always", distribution.value)
+                value = parameter("value", _ALWAYS, distribution.value)
                 return value, value
             case kinds.Uniform():
                 low, high = (
@@ -127,9 +144,8 @@ class Drawing:
         self.model.add(sum_check(name, self.title))
         number = f"{10**digits} if u == 0 else u" if digits else "u"
         if isinstance(distribution, kinds.Mix):
-            phrase = f"the code whose range in the {self.title} table holds {{}}"
             self.model.definitions[f"{name}_row"] = Definition(
-                f"lookup({number}, {name}.start, {name}.code)", phrase
+                f"lookup({number}, {name}.start, {name}.code)", self._in_table("code")
             )
         labelled = isinstance(distribution, kinds.Table) and distribution.labels
         mean = "" if labelled else f"sum_product({name}.value, {name}.probability)"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tablegen.engine.draws import replayed
-from tablegen.rules.model import MAIN, Allowed, Column, Figure, Model, Role, Sheet, Table
+from tablegen.rules.model import MAIN, Allowed, Column, Figure, Lesson, Model, Role, Sheet, Table
 from tablegen.scenario.distributions import Distribution, Given, Integers, Source
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.numbers import Numbers
@@ -170,9 +170,10 @@ class Draft:
             values = self.numbers.draw(purpose, draws.stop, distribution).tolist()[draws.start :]
             return [replace(column, values=values, allowed=Allowed(None if purpose == "lateness" else 0))]
         if not distribution.is_random:
-            return [replace(column, rule=f"{inputs}_value", role=Role.ANSWER)]
+            return [replace(column, rule=f"{inputs}_value", role=Role.ANSWER, lesson=Lesson.RESTATE)]
         numbers = self.random(purpose, *random, distribution, draws)
-        return [numbers, replace(column, rule=f"{inputs}_draw({numbers.name})", role=Role.ANSWER)]
+        rule = f"{inputs}_draw({numbers.name})"
+        return [numbers, replace(column, rule=rule, role=Role.ANSWER, lesson=Lesson.DRAW)]
 
 
 def only_if(test: str, *columns: Column) -> list[Column]:

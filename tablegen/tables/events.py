@@ -11,12 +11,31 @@ ARRIVALS_SO_FAR = Column(
     title="Arrivals So Far",
     rule=f"previous(arrivals) + (1 if {IS_ARRIVAL} else 0)",
     first="1",
+    about="how many of the events down to this row are arrivals",
 )
 
 
-def _order(draft: Draft) -> str:
-    giving_up = " then those who give up," * bool(draft.scenario.patience)
-    return f"by time; at one instant, departures come first,{giving_up} then arrivals"
+def _type_column(draft: Draft, rule: str, first: str = "") -> Column:
+    scenario = draft.scenario
+    kinds = {
+        '"Arrival"': True,
+        '"Move" (to the next stage)': scenario.stages,
+        '"Departure"': True,
+        '"Blocked"': scenario.queue.capacity,
+        '"Balked"': scenario.balking,
+        '"Reneged"': scenario.patience,
+    }
+    *others, last = (kind for kind, happens in kinds.items() if happens)
+    about = f"{', '.join(others)} or {last}. List the events in order of time; on a tie, any order will do"
+    if scenario.loses_customers:
+        about += '. One who is lost has a row for "Arrival", and a row that says how they were lost'
+    return Column(name="type", title="Event Type", rule=rule, first=first, about=about)
+
+
+def _customer_column(rule: str) -> Column:
+    return Column(
+        name="customer", title="Customer", rule=rule, about="the number of the customer it happens to"
+    )
 
 
 def event_time(draft: Draft, rule: str, **more: str) -> Column:
@@ -24,9 +43,18 @@ def event_time(draft: Draft, rule: str, **more: str) -> Column:
 
 
 def add_events(
-    draft: Draft, rows: int, order: list[Column], working: list[Column], *, queue: str = "", happens: str = ""
+    draft: Draft,
+    rows: int,
+    order: list[Column],
+    working: list[Column],
+    *,
+    queue: tuple[str, str] | None = None,
+    happens: str = "",
 ) -> None:
-    """`order` is the type, customer and time; `happens` is the test that a row holds an event."""
+    """`order` is the type, customer and time; `happens` is the test that a row holds an event.
+
+    `queue` is the rule for the number waiting and its words, where that is not simply those in excess.
+    """
     scenario = draft.scenario
     turned_away = ""
     if scenario.queue.capacity or scenario.balking:
@@ -35,6 +63,12 @@ def add_events(
     moves = 'type == "Move"' * bool(scenario.stages)
     change = choice((turned_away, "0"), (moves, "0"), (IS_ARRIVAL, "1"), otherwise="-1")
     about = "one more when a customer enters, one fewer when one leaves"
+    if turned_away:
+        about += ". One who is blocked or balks never enters, so neither of their rows changes it"
+    queue_rule, queue_about = queue or (
+        "max(0, in_system - server_count)",
+        "Number in System less the number of servers, and never below 0",
+    )
     state = [
         Column(
             name="in_system",
@@ -43,17 +77,11 @@ def add_events(
             first=change,
             about=about,
         ),
-        Column(
-            name="in_queue",
-            title="Number in Queue",
-            rule=queue or "max(0, in_system - server_count)",
-            about="those who have arrived and are still waiting"
-            + ("" if queue else ": Number in System less the servers, and never below 0"),
-        ),
+        Column(name="in_queue", title="Number in Queue", rule=queue_rule, about=queue_about),
     ]
     if draft.has_passing_states:
         tests = ['following(time, "") != time', *draft.in_span("time")]
-        about = "Number in Queue, where it lasts and is inside the span"
+        about = "Number in Queue in the last row of each instant that the statistics cover; otherwise 0"
         lasting = f"in_queue if {' and '.join(tests)} else 0"
         working = [
             *working,
@@ -75,33 +103,37 @@ def _add_merged(draft: Draft) -> None:
     """One server's customers leave in order, so the next event is the sooner of two."""
     entered = draft.entered()
     order = [
-        Column(
-            name="type",
-            title="Event Type",
-            rule='"Departure" if previous(next_departure) == time else "Arrival"',
-            first='"Arrival"',
-            about=f"Arrival or Departure, {_order(draft)}",
-        ),
-        Column(
-            name="customer",
-            title="Customer",
-            rule=f"arrivals if {IS_ARRIVAL} else departures",
-            about="who arrives or departs",
-        ),
+        _type_column(draft, '"Departure" if previous(next_departure) == time else "Arrival"', '"Arrival"'),
+        _customer_column(f"arrivals if {IS_ARRIVAL} else departures"),
         event_time(
             draft, "min(previous(next_arrival), previous(next_departure))", first=f"index({MAIN}.arrival, 1)"
         ),
     ]
     working = [
         ARRIVALS_SO_FAR,
-        Column(name="departures", title="Departures So Far", rule="event - arrivals"),
+        Column(
+            name="departures",
+            title="Departures So Far",
+            rule="event - arrivals",
+            about="Event − Arrivals So Far",
+        ),
         *only_if(
             f"arrivals < {entered}",
-            draft.time("next_arrival", "Next Arrival", f"index({MAIN}.arrival, arrivals + 1)"),
+            draft.time(
+                "next_arrival",
+                "Next Arrival",
+                f"index({MAIN}.arrival, arrivals + 1)",
+                about="when the next customer arrives; empty if nobody is still to come",
+            ),
         ),
         *only_if(
             "departures < arrivals",
-            draft.time("next_departure", "Next Departure", f"index({MAIN}.end, departures + 1)"),
+            draft.time(
+                "next_departure",
+                "Next Departure",
+                f"index({MAIN}.end, departures + 1)",
+                about="when the customer in service departs; empty if there is none",
+            ),
         ),
     ]
     happens = f"event <= 2 * {entered}" if draft.present else ""
@@ -115,20 +147,21 @@ def _add_sorted(draft: Draft) -> None:
         return f"index(listed.{name}, item)"
 
     order = [
-        Column(
-            name="type", title="Event Type", rule=listed("type"), about=f"what happens next, {_order(draft)}"
-        ),
-        Column(name="customer", title="Customer", rule=listed("customer"), about="whom it happens to"),
+        _type_column(draft, listed("type")),
+        _customer_column(listed("customer")),
         event_time(draft, listed("time")),
     ]
-    about = "which item of the Event List sheet takes this place once they are sorted"
+    about = "the item that takes this place, if you sort the events on the Event List sheet"
     working = [
         Column(name="item", title="Item of Event List", rule="match(event, listed.place)", about=about)
     ]
-    queue = ""
+    queue = None
     if not draft.scenario.never_idles_with_a_line:
         working.append(ARRIVALS_SO_FAR)
-        queue = _waiting(draft)
+        queue = (
+            _waiting(draft),
+            "how many of those who have arrived down to this row wait on beyond this time",
+        )
     happens = ""
     if draft.present or (draft.served and draft.scenario.stages):
         happens = f"event <= {draft.helper('listed_count', 'Events listed', 'count(listed.time)')}"

@@ -1,12 +1,16 @@
 """First-come-first-served at one stage, where each row follows from the rows above it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from tablegen.engine.draws import stage_purpose
-from tablegen.rules.model import Column, Role
+from tablegen.rules.model import Column, Lesson, Role, UsualMistake
+from tablegen.rules.slips import Slip
 from tablegen.tables.draft import Draft, only_if
 from tablegen.tables.losses import leaving_rule, outcome_column, refusals
 from tablegen.tables.station import Station
+
+IDLE = "the time their service begins − the end of their server's previous service, or − 0 if there was none"
 
 
 def server_random(station: Station) -> list[Column]:
@@ -39,7 +43,11 @@ def entrance_columns(station: Station, late_service: list[Column]) -> list[Colum
     if draft.served:
         before += _outcome_columns(station, own_lines)
     if own_lines:
-        choosing = [Column(name="server", title="Server", rule="line")]
+        choosing = [
+            Column(
+                name="server", title="Server", rule="line", about="the same as Line", lesson=Lesson.RESTATE
+            )
+        ]
     else:
         choosing = station.choice_columns(moment, station.name("server_random"))
     return before + _service(station, ready, draft.served, choosing, late_service)
@@ -60,12 +68,21 @@ def serving_columns(station: Station, ready: str, served: str, late_service: lis
 
 def _one_server(station: Station, ready: str) -> list[Column]:
     begin, end = station.name("begin"), station.name("end")
+    first, free = f"max({ready})" if "," in ready else ready, f"previous({end}, 0)"
     return [
         begin_column(
-            station, f"max({ready}, previous({end}))", first=f"max({ready})" if "," in ready else ready
+            station, f"max({ready}, previous({end}))", first=first, mistakes=without_max(ready, free)
         ),
         end_column(station),
-        idle_column(station, f"{begin} - previous({end})", first=begin),
+        idle_column(station, f"{begin} - previous({end})", first=begin, also=[f"max(0, {ready} - {free})"]),
+    ]
+
+
+def without_max(ready: str, free: str) -> list[UsualMistake]:
+    """Service begun on arrival, or as soon as the server is free. `ready` starts with the arrival."""
+    return [
+        UsualMistake(Slip.IGNORES_SERVER, ready.partition(",")[0]),
+        UsualMistake(Slip.IGNORES_ARRIVAL, free),
     ]
 
 
@@ -73,57 +90,61 @@ def _service(
     station: Station, ready: str, served: str, choosing: list[Column], late: list[Column]
 ) -> list[Column]:
     free = station.chosen_free
-    about = (
-        "the later of the time the customer is ready and the time their server is free"
-        if station.size > 1
-        else ""
-    )
-    idle = idle_column(
-        station,
-        f"{station.name('begin')} - {free}",
-        about="how long their server had been free when service began",
-    )
-    return [
-        *only_if(served, *choosing),
-        *late,
-        *only_if(
-            served, begin_column(station, f"max({ready}, {free})", about=about), end_column(station), idle
-        ),
-    ]
+    comes = "they end the stage before" if station.stage else "they arrive"
+    taxi = ", the time their taxi arrives," if "," in ready else ""
+    about = f"the later of the time {comes}{taxi} and the end of their server's previous service, if any"
+    begin = begin_column(station, f"max({ready}, {free})", about=about, mistakes=without_max(ready, free))
+    idle = idle_column(station, f"{station.name('begin')} - {free}", about=IDLE)
+    return [*only_if(served, *choosing), *late, *only_if(served, begin, end_column(station), idle)]
 
 
 def begin_column(station: Station, rule: str, **more: Any) -> Column:
-    return station.draft.time(station.name("begin"), station.title("Time Service Begins"), rule, **more)
+    return station.draft.time(
+        station.name("begin"), station.title("Time Service Begins"), rule, lesson=Lesson.BEGIN, **more
+    )
 
 
 def end_column(station: Station) -> Column:
     rule = station.draft.total(f"{station.name('begin')} + {station.name('service')}")
-    return station.draft.time(station.name("end"), station.title("Time Service Ends"), rule)
+    mistakes = [UsualMistake(Slip.END_FROM_ARRIVAL, f"arrival + {station.name('service')}")]
+    return station.draft.time(
+        station.name("end"), station.title("Time Service Ends"), rule, mistakes=mistakes
+    )
 
 
-def idle_column(station: Station, rule: str, **more: str) -> Column:
-    return station.draft.time(station.name("idle"), station.title("Idle Time"), rule, **more)
+def idle_column(station: Station, rule: str, also: Sequence[str] = (), **more: str) -> Column:
+    begin, end = station.name("begin"), station.name("end")
+    return station.draft.time(
+        station.name("idle"),
+        station.title("Idle Time"),
+        rule,
+        also=[*also, f"max(0, {begin} - previous({end}, 0))"],
+        mistakes=[UsualMistake(Slip.SWAPPED, f"{begin} - arrival")],
+        **more,
+    )
 
 
 def _taxi(draft: Draft) -> list[Column]:
     if not draft.scenario.taxis:
         return []
     turn = "count(above(begin)) + 1" if draft.served else "customer"
-    about = "when the first taxi not yet taken arrives, on the Taxis sheet"
+    about = "when the first taxi that no earlier customer took arrives, on the Taxis sheet"
     return [draft.time("next_taxi", "Taxi Arrives", f"index(taxis.arrival, {turn})", about=about)]
 
 
 def _line_columns(station: Station) -> list[Column]:
     draft = station.draft
     if draft.scenario.queue.lines == "random":
-        line = Column(name="line", title="Line", rule=f"floor(line_random * {station.size}) + 1")
+        line = Column(
+            name="line", title="Line", rule=f"floor(line_random * {station.size}) + 1", lesson=Lesson.DRAW
+        )
         return [draft.fractions("line", "line_random", "Line Random Number"), *only_if(draft.present, line)]
     counts = [
         Column(
             name=name,
             title=f"Number at {server}",
             rule=f"count_if(above(line) == {number}, above({draft.leave}) > arrival)",
-            about="how many earlier customers are in this line or its service at Arrival Time",
+            about="how many earlier customers chose this line and leave later than this Arrival Time",
         )
         for number, (name, server) in enumerate(
             zip(station.each("at"), draft.scenario.server_names, strict=True), 1
@@ -131,21 +152,25 @@ def _line_columns(station: Station) -> list[Column]:
     ]
     rule, about = (
         f"match(min({station.across('at')}), {station.across('at')})",
-        "the shortest; the first on a tie",
+        "the number of the server with the fewest customers; the lowest on a tie",
     )
-    return only_if(draft.present, *counts, Column(name="line", title="Line", rule=rule, about=about))
+    return only_if(
+        draft.present,
+        *counts,
+        Column(name="line", title="Line", rule=rule, about=about, lesson=Lesson.CHOOSE),
+    )
 
 
 def _outcome_columns(station: Station, own_lines: bool) -> list[Column]:
     draft, scenario, counts = station.draft, station.draft.scenario, []
     if scenario.queue.capacity:
-        about = "how many earlier customers are still in the system at Arrival Time"
+        about = "how many earlier customers leave later than this Arrival Time"
         counts.append(
             Column(name="found", title="Number Found", rule="count_if(above(leave) > arrival)", about=about)
         )
     if scenario.balking:
         rule = f"count_if({'above(line) == line, ' * own_lines}above(dequeue) > arrival)"
-        about = "how many earlier customers are still waiting in this line at Arrival Time"
+        about = "how many earlier customers in this line go on waiting beyond this Arrival Time"
         counts.append(Column(name="ahead", title="Number Waiting", rule=rule, about=about))
     cases = refusals(draft, "found", "ahead", "offer > arrival", "balking_random")
     if scenario.patience:

@@ -1,16 +1,13 @@
 """Customers who are blocked, balk or give up, and passengers who wait for a taxi."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from tablegen.rules.model import Allowed, Column, Role, Table, numbering
+from tablegen.rules.model import Allowed, Column, Lesson, Role, Table, numbering
 from tablegen.tables.distributions import INPUTS, PROBABILITY
 from tablegen.tables.draft import SERVED, Draft, choice, only_if
 
 ABSENT = '"Not in"'
-OUTCOME = (
-    "Blocked if the system is full; Balked if they would wait and the line puts them off; "
-    "Reneged if their patience ends before service can begin; Not in if they never come; otherwise Served"
-)
 
 
 def loss_columns(draft: Draft) -> list[Column]:
@@ -49,11 +46,28 @@ def refusals(draft: Draft, found: str, waiting: str, must_wait: str, fraction: s
 
 def outcome_column(draft: Draft, *cases: tuple[str, str], otherwise: str = '"Served"') -> Column:
     rule = choice(*cases, otherwise=otherwise)
-    scenario = draft.scenario
-    possible = (scenario.queue.capacity, scenario.balking, scenario.patience, draft.present, True)
-    about = "; ".join(words for words, can in zip(OUTCOME.split("; "), possible, strict=True) if can)
     rule = f"({rule}) if {draft.present} else {ABSENT}" if draft.present else rule
-    return Column(name="outcome", title="Outcome", rule=rule, about=about)
+    lesson = Lesson.CHOOSE if draft.scenario.loses_customers else Lesson.STEP
+    about = "; ".join([*_outcomes_in_words(draft), '"Served"']).replace("; ", "; otherwise ")
+    return Column(name="outcome", title="Outcome", rule=rule, about=about, lesson=lesson)
+
+
+def _outcomes_in_words(draft: Draft) -> Iterator[str]:
+    scenario = draft.scenario
+    if draft.present:
+        late = ", or it is later than Nobody enters after" if draft.closes else ""
+        yield f"{ABSENT} if they have no Arrival Time{late}"
+    if scenario.queue.capacity:
+        yield '"Blocked" if they find as many in the system as its capacity'
+    if scenario.balking and scenario.balking.probabilities:
+        yield (
+            '"Balked" if they would have to wait and Balking Random Number is less than the Probability of '
+            "Balking for the number already waiting"
+        )
+    elif scenario.balking:
+        yield '"Balked" if they would have to wait and the number already waiting is at least that on Inputs'
+    if scenario.patience:
+        yield '"Reneged" if their service could begin only later than Gives Up At'
 
 
 def leaving_rule(draft: Draft, if_served: str) -> str:

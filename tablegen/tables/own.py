@@ -4,7 +4,19 @@ import re
 from dataclasses import replace
 
 from tablegen.errors import InputError, suggestion
-from tablegen.rules.model import MAIN, Allowed, Chart, Column, Figure, Model, Series, Sheet, Table, numbering
+from tablegen.rules.model import (
+    MAIN,
+    Allowed,
+    Chart,
+    Column,
+    Figure,
+    Lesson,
+    Model,
+    Series,
+    Sheet,
+    Table,
+    numbering,
+)
 from tablegen.scenario.numbers import Numbers, too_few
 from tablegen.scenario.own import Base, Named, OwnColumn, OwnTable
 from tablegen.tables.breakdowns import total_beneath
@@ -62,6 +74,8 @@ def add_own_parts(
         Drawing(model, name, name.replace("_", " ").title(), least=None).add(distribution)
         model.definitions[name] = model.definitions.pop(f"{name}_draw")
     columns = [_column(column, main.rows, numbers) for column in scenario.columns]
+    names = {column.name for column in (*main.columns, *columns)}
+    columns = [replace(column, lesson=_lesson(column, names, scenario)) for column in columns]
     reads_ranges = any(_words_in(column) & {"above", "so_far", "across"} for column in columns)
     columns = _left_empty(main, columns, present, served)
     model.replace_table(replace(main, columns=[*main.columns, *columns], unthreaded=reads_ranges))
@@ -83,6 +97,19 @@ def add_own_parts(
 
 def _words_in(column: Column) -> set[str]:
     return set(re.findall(r"\w+", f"{column.rule} {column.first}"))
+
+
+def _lesson(column: Column, names: set[str], scenario: Base) -> Lesson:
+    """What a teacher's own rule teaches, by what it is made of. `names` are those of all the columns."""
+    words = _words_in(column)
+    if words & scenario.distributions.keys():
+        return Lesson.DRAW
+    if words & {"previous", "above", "so_far"}:
+        return Lesson.ACCUMULATE
+    one_column, unquoted = len(words & names) == 1, re.sub(r"""(["']).*?\1""", "''", column.rule)
+    if one_column and (unquoted in names or ("''" in unquoted and not re.search(r"[-+*/%(]", unquoted))):
+        return Lesson.RESTATE
+    return Lesson.CHOOSE if words & {"if", "max", "min", "choose"} else Lesson.STEP
 
 
 def _left_empty(main: Table, columns: list[Column], present: str, served: str) -> list[Column]:

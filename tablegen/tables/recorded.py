@@ -12,6 +12,7 @@ from tablegen.rules.model import MAIN, Column, Table, numbering
 from tablegen.rules.values import Value
 from tablegen.scenario.distributions import Array
 from tablegen.scenario.timetables import Appointments, Varying
+from tablegen.tables.arrivals import accumulated_arrival
 from tablegen.tables.customers import stay_column, taxi_wait_column, wait_column
 from tablegen.tables.draft import Busy, Draft, choice, only_if
 from tablegen.tables.events import add_events, event_time
@@ -35,9 +36,7 @@ def add_recorded_customers(draft: Draft, trace: Trace) -> None:
         return draft.time(name, title, values=_cells(found[name]))
 
     columns = [numbering("customer", "Customer", draft.rows), recorded("interarrival", "Interarrival Time")]
-    columns.append(
-        draft.time("arrival", "Arrival Time", "tidy(previous(arrival) + interarrival)", first="interarrival")
-    )
+    columns.append(accumulated_arrival(draft))
     columns += [
         Column(name=name, title=name.title(), values=_cells(labels)) for name, labels in trace.labels.items()
     ]
@@ -116,7 +115,9 @@ def _add_spells(draft: Draft, trace: Trace) -> None:
         draft.time("end", "To", values=_cells(spells.end[order] / TICKS)),
         draft.working(draft.time("service", "Length", "end - begin")),
     ]
-    sheet = draft.sheet("Service", "Stretches of service", "Recorded: each unbroken stretch of service.")
+    sheet = draft.sheet(
+        "Service", "Stretches of service", "Recorded: each unbroken stretch of service.", explained=True
+    )
     draft.model.add(Table(name="spells", sheet=sheet, rows=max(1, len(order)), columns=columns))
 
 
@@ -136,7 +137,7 @@ def _add_visits(draft: Draft, trace: Trace) -> None:
         draft.working(draft.time("wait", "Wait", "tidy(end - arrival - service)")),
     ]
     sheet = draft.sheet(
-        "Visits", "Visits to the stages", "Recorded: each customer's path through the stages."
+        "Visits", "Visits to the stages", "Recorded: each customer's path through the stages.", explained=True
     )
     draft.model.add(Table(name="visits", sheet=sheet, rows=max(1, len(order)), columns=columns))
 
@@ -154,12 +155,12 @@ def add_recorded_events(draft: Draft, trace: Trace) -> None:
         Column(name="customer", title="Customer", values=found["customer"].tolist()),
         event_time(draft, rule),
     ]
-    queue = ""
+    queue = None
     if not draft.scenario.never_idles_with_a_line:
         working.append(
             Column(name="in_service", title="Number in Service", values=_in_service(trace, found).tolist())
         )
-        queue = "in_system - in_service"
+        queue = ("in_system - in_service", "")
     add_events(draft, len(found["time"]), order, working, queue=queue)
 
 

@@ -70,15 +70,16 @@ def _in_own_order(station: Station, arrival: str) -> list[Column]:
 
     rank = place_in_order(arrival, "customer")
     about = "their place in the order of reaching this stage; the earlier customer on a tie"
-    server = Column(
-        name=station.name("server"), title=station.title("Server"), rule=f"index({table}.server, {turn})"
-    )
+    in_turn = "in the order of reaching this stage, as soon as they are there and a server is free"
+    server = station.server_column(f"index({table}.server, {turn})")
     return only_if(
         draft.served,
         Column(name=turn, title=station.title("Turn"), rule=rank, about=about, role=Role.WORKING),
         *([server] if station.size > 1 else []),
         begin_column(
-            station, f"index({table}.begin, {turn})", about=f"when their turn begins, on the sheet {sheet}"
+            station,
+            f"index({table}.begin, {turn})",
+            about=in_turn,
         ),
         end_column(station),
     )

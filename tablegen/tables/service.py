@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tablegen.engine.draws import stage_purpose
-from tablegen.rules.model import Allowed, Column, Role, Table, numbering
+from tablegen.rules.model import Allowed, Column, Lesson, Role, Table, numbering
 from tablegen.scenario.distributions import Distribution, Given, Mix
 from tablegen.tables.distributions import INPUTS, probability_columns, sum_check
 from tablegen.tables.draft import Draft, only_if
@@ -39,7 +39,7 @@ def class_columns(draft: Draft) -> list[Column]:
     columns += probability_columns(scenario.class_shares, None)
     draft.model.add(Table(name="classes", sheet=INPUTS, title="Classes", rows=len(names), columns=columns))
     draft.model.add(sum_check("classes", "Classes"))
-    about = "the code whose range in the Classes table holds Class Random Number"
+    about = "the code in the Classes table whose range holds Class Random Number"
     return [
         draft.fractions("classes", "class_random", "Class Random Number"),
         Column(
@@ -47,12 +47,14 @@ def class_columns(draft: Draft) -> list[Column]:
             title="Class Code",
             rule="lookup(class_random, classes.start, classes.code)",
             about=about,
+            lesson=Lesson.DRAW,
         ),
         Column(
             name="class_title",
             title="Class",
             rule="index(classes.title, class_code)",
             about="the name of that class",
+            lesson=Lesson.RESTATE,
         ),
     ]
 
@@ -78,9 +80,10 @@ def service_columns(draft: Draft, station: Station) -> Service:
                 early, only_if(draft.served, *derived), lambda read: _choose(draft, "server", read)
             )
         early += derived
-    late = only_if(
-        draft.served, draft.time(station.name("service"), station.title("Service Time"), column.name)
+    given = draft.time(
+        station.name("service"), station.title("Service Time"), column.name, lesson=Lesson.RESTATE
     )
+    late = only_if(draft.served, given)
     return Service(early, late if draft.served else [], lambda read: read(column.name))
 
 
@@ -106,23 +109,22 @@ def _from_tables(draft: Draft, column: Column) -> tuple[list[Column], list[Colum
             )
     selector = "server" if scenario.service_by_server else "class_code"
     if not all(isinstance(table, Mix) for table in tables):
-        about = (
-            f"drawn from the table of this customer's {selector.removesuffix('_code')}"
-            if len(names) > 1
-            else ""
-        )
-        return given, [replace(column, rule=_choose(draft, selector, str), role=Role.ANSWER, about=about)]
+        lesson = Lesson.DRAW if any(table.is_random for table in tables) else Lesson.RESTATE
+        return given, [replace(column, rule=_choose(draft, selector, str), role=Role.ANSWER, lesson=lesson)]
 
     def each(rule: str) -> str:
         return _one_of(selector, [rule.format(name) for name in names])
 
     return given, [
-        Column(name="service_code", title="Service Code", rule=each("{}_row(service_random)")),
+        Column(
+            name="service_code", title="Service Code", rule=each("{}_row(service_random)"), lesson=Lesson.DRAW
+        ),
         Column(
             name="service_title",
             title="Service Title",
             rule=each("index({}.title, service_code)"),
             about="the Title beside Service Code in the table of services",
+            lesson=Lesson.RESTATE,
         ),
         replace(
             column,

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from tablegen.rules.model import Column, Role
+from tablegen.rules.model import Column, Lesson, Role
 from tablegen.tables.draft import Draft, choice
 
 _NESTED_UP_TO = 4
 _ABOUT = {
-    "first": "the first listed of the free servers; if none is free, the one that frees first",
-    "longest_idle": "the server that has been free longest, or frees first",
-    "random": "one of the servers free by then, picked by the random number",
+    "first": "the lowest-numbered one that is free by the time the service can begin",
+    "longest_idle": "the one that has been free longest, or frees first; the lowest-numbered on a tie",
+    "random": "count those free by the time the service can begin, multiply by Server Random Number, round "
+    "down and add 1; take the one in that place among them",
 }
 
 
@@ -49,6 +50,11 @@ class Station:
         return f"min({self.across('free')})" if self.size > 1 else self.name("free_1")
 
     @property
+    def longest_free(self) -> str:
+        """The rule for the server who has been free longest, or frees first."""
+        return f"match({self.soonest}, {self.across('free')})"
+
+    @property
     def chosen_free(self) -> str:
         """When the customer's own server became free."""
         return (
@@ -67,7 +73,7 @@ class Station:
             title = f"{names[server]} Free At" if self.size > 1 or self.among_others else "Server Free At"
             rule, about = (
                 f"previous({end}) if {theirs} else previous({free})",
-                "when this server's last service ends",
+                "when this server ends the last service in the rows above; 0 if there is none",
             )
             columns.append(self.draft.time(free, title, rule, first="0", role=Role.WORKING, about=about))
         return columns
@@ -83,7 +89,7 @@ class Station:
         if self.size == 1:
             return []
         way, free = self.draft.scenario.queue.server_choice, self.each("free")
-        rule, counts = f"match({self.soonest}, {self.across('free')})", []
+        rule, counts = self.longest_free, []
         if self.needs_moment:
             for number, name in enumerate(self.each("open"), 1):
                 earlier = f"{self.each('open')[number - 2]} + " if number > 1 else ""
@@ -99,7 +105,10 @@ class Station:
             rule = f"1 if {free[0]} <= max({ready}, {free[1]}) else 2"
         elif way == "first":
             rule = choice(*((f"{name} <= {ready}", str(n)) for n, name in enumerate(free, 1)), otherwise=rule)
-        return [
-            *counts,
-            Column(name=self.name("server"), title=self.title("Server"), rule=rule, about=_ABOUT[way]),
-        ]
+        return [*counts, self.server_column(rule)]
+
+    def server_column(self, rule: str) -> Column:
+        about = f"the number of their server: {_ABOUT[self.draft.scenario.queue.server_choice]}"
+        return Column(
+            name=self.name("server"), title=self.title("Server"), rule=rule, about=about, lesson=Lesson.CHOOSE
+        )

@@ -1,10 +1,37 @@
 """The Summary: each statistic as a rule. Their names are those of the engine's summary."""
 
-from tablegen.rules.model import MAIN, Column, Figure, Role
+from typing import Any
+
+from tablegen.rules.model import MAIN, Column, Definition, Figure, Lesson, Role
 from tablegen.tables.draft import Busy, Draft, only_if
 
 SHARE = "0.0%"
 _MOST_SERVERS_LISTED = 200
+# Other routes to each statistic. Those that do not fit a model are passed over.
+_ROUTES = {
+    "mean_wait": ("average(wait)", "total_wait / served", "total_wait / customers"),
+    "probability_of_waiting": ("count_if(wait > 0) / count(wait)", "waited / served", "waited / customers"),
+    "mean_wait_of_those_who_wait": ("sum(wait) / count_if(wait > 0)", "total_wait / waited"),
+    "mean_service": ("average(service)", "total_service / served", "total_service / customers"),
+    "mean_interarrival": (
+        "sum(interarrival) / (customers - 1)",
+        "(max(arrival) - min(arrival)) / (customers - 1)",
+    ),
+    "mean_time_in_system": (
+        "average(time_in_system)",
+        "mean_wait + mean_service",
+        "(total_wait + total_service) / served",
+    ),
+    "end_time": ("max(end)", "max(events.time)"),
+    "utilisation": ("total_service / end_time", "1 - total_idle / end_time", "sum(service) / max(end)"),
+    "mean_in_queue": ("total_wait / end_time", "sum(wait) / max(end)"),
+    "mean_in_system": (
+        "sum(time_in_system) / end_time",
+        "sum(time_in_system) / max(end)",
+        "mean_in_queue + utilisation",
+    ),
+    "max_in_queue": ("max(0, max(events.in_system) - 1)",),
+}
 
 
 class Statistics:
@@ -14,10 +41,11 @@ class Statistics:
         self.draft, self.scenario = draft, draft.scenario
         self.section = ""
         self.span = "max(0, end_time - warm_up)" if self.scenario.warm_up else "end_time"
+        self.span_in_words = "(End time − Statistics start at)" if self.scenario.warm_up else "End time"
         self.wait = "counted_wait" if self.scenario.has_span else "wait"
 
     def add(
-        self, name: str, title: str, rule: str, kind: str = "count", about: str = "", title_rule: str = ""
+        self, name: str, title: str, rule: str, kind: str = "count", about: str = "", **more: Any
     ) -> None:
         draft = self.draft
         mean = draft.time_format if draft.time_format.count("0") > 3 else "0.000"
@@ -39,7 +67,8 @@ class Statistics:
                 format=formats[kind],
                 section=self.section,
                 about=about,
-                title_rule=title_rule,
+                also=_ROUTES.get(name, ()),
+                **more,
             )
         )
 
@@ -86,7 +115,7 @@ class Statistics:
 
 
 def ratio(part: str, whole: str) -> str:
-    return f'if_error(({part}) / ({whole}), "n/a")'
+    return f"_or_none(({part}) / ({whole}))"
 
 
 def waiting_at(draft: Draft, moment: str) -> tuple[str, str]:
@@ -101,6 +130,8 @@ def waiting_at(draft: Draft, moment: str) -> tuple[str, str]:
 
 def add_statistics(draft: Draft) -> Statistics:
     _add_span_columns(draft)
+    # Lab says once, for all statistics, what a division by 0 gives.
+    draft.model.definitions["_or_none"] = Definition('if_error(u, "n/a")', "{0}")
     statistics = Statistics(draft)
     for add_section in (_customers, _waiting, _service, _system):
         add_section(statistics)
@@ -153,8 +184,14 @@ def _span_title(draft: Draft, source: Busy) -> str:
 def _customers(statistics: Statistics) -> None:
     add, scenario = statistics.add, statistics.scenario
     statistics.section = "Customers"
-    add("customers", "Customers", statistics.arrivals(), about="how many arrive")
-    add("served", "Served", statistics.count("end"), about="how many finish their service")
+    add("customers", "Customers", statistics.arrivals(), about="how many arrive", lesson=Lesson.RESTATE)
+    add(
+        "served",
+        "Served",
+        statistics.count("end"),
+        about="how many finish their service",
+        lesson=Lesson.RESTATE,
+    )
     earlier = "count_if(arrival < warm_up) + " if scenario.warm_up else ""
     spread = f"index(arrival, {earlier}customers) - index(arrival, {earlier}1)"
     add(
@@ -162,7 +199,7 @@ def _customers(statistics: Statistics) -> None:
         "Mean interarrival time",
         f'({spread}) / (customers - 1) if customers > 1 else "n/a"',
         "mean time",
-        "the time from the first arrival to the last ÷ the gaps between them (Customers − 1)",
+        "(the time from the first arrival to the last) ÷ (Customers − 1)",
     )
     if not scenario.loses_customers:
         return
@@ -218,7 +255,7 @@ def _service(statistics: Statistics) -> None:
     for server, name in enumerate(scenario.server_names if 1 < servers <= _MOST_SERVERS_LISTED else ()):
         rule, about = (
             statistics.utilisation(range(server, server + 1)),
-            "this server's busy time ÷ the length of the run",
+            f"(this server's busy time) ÷ {statistics.span_in_words}",
         )
         add(f"server_{server + 1}_utilisation", f"Utilisation of {name}", rule, "share", about)
 
@@ -237,14 +274,22 @@ def _system(statistics: Statistics) -> None:
         "total_wait",
         f"max(events.{'lasting' if draft.has_passing_states else 'in_queue'})",
     )
-    if scenario.has_span or scenario.patience:
+    if counts_all := bool(scenario.has_span or scenario.patience):
         present = "sum(stay)"
         waiting = f"tidy({present} - ({statistics.busy(range(sum(scenario.server_counts)))}))"
     if scenario.warm_up:
         inside, serving = waiting_at(draft, "warm_up")
         at_start = draft.helper("first_queue", "Waiting at the end of the warm-up", f"{inside} - ({serving})")
         longest = f"max({at_start}, events.lasting)"
-    add("mean_in_queue", "Mean number in queue", ratio(waiting, span), "mean")
-    add("mean_in_system", "Mean number in system", ratio(present, span), "mean")
-    add("max_in_queue", "Max number in queue", longest)
+    for name, total, where in (("queue", waiting, "waiting"), ("system", present, "in the system")):
+        about = f"(the time that all customers spend {where}, served or not) ÷ {statistics.span_in_words}"
+        add(
+            f"mean_in_{name}",
+            f"Mean number in {name}",
+            ratio(total, span),
+            "mean",
+            about if counts_all else "",
+        )
+    about = "the greatest Number in Queue that is left once all the events of an instant are over"
+    add("max_in_queue", "Max number in queue", longest, about=about if draft.has_passing_states else "")
     add("end_time", "End time", "stop_at" if scenario.stop_at else f"max({draft.leave})", "time")

@@ -35,7 +35,7 @@ def render(model: Model | Program, copy: Copy | None = None, answers: Values | N
     book = Workbook(file, {"in_memory": True})
     styles, layout = Styles(book), Layout(program)
     if copy.lab_sheet:
-        LabSheet(_new_sheet(book, "Lab"), styles, program, copy).write()
+        LabSheet(_new_sheet(book, "Lab"), styles, program, copy, answers).write()
     cells = CellWriter(layout, values, copy, styles)
     for about in program.model.sheets:
         sheet = _new_sheet(book, about.name)

@@ -53,7 +53,9 @@ class CellWriter:
 def _random_formula(entry: Entry) -> str:
     if not isinstance(entry, Column) or entry.random_digits is None:
         return ""
-    return f"INT(RAND()*{10**entry.random_digits})" if entry.random_digits else "RAND()"
+    if not entry.random_digits:
+        return "RAND()"
+    return f"INT(RAND()*{10**entry.random_digits}){'+1' if entry.zero_is_last else ''}"
 
 
 def _validation(allowed: Allowed) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from tablegen.rules.model import Column, Entry, Figure, Role, Sheet
+from tablegen.rules.evaluate import Values
+from tablegen.rules.model import Column, Figure, Role, Sheet
 from tablegen.rules.program import Program
-from tablegen.rules.words import describe
+from tablegen.rules.words import instruction
 from tablegen.workbook import measure
 from tablegen.workbook.copies import Copy
 from tablegen.workbook.styles import Styles
@@ -18,7 +19,7 @@ _ABOUT = (
 )
 _TO_EXPLORE = "Change a yellow cell, and watch the tables, statistics and charts follow."
 _TO_EXPLORE_RECORDED = "Follow each customer through the Simulation sheet, and on to the statistics."
-_TO_FILL_IN = "Fill in the blue cells with formulas. Leave the yellow cells as they are."
+_TO_FILL_IN = "Fill in the blue cells. Leave the yellow cells as they are."
 _COLOURS = (
     ("input", "Yellow", "an input"),
     ("asked", "Blue", "an answer to fill in, in a student's copy"),
@@ -27,8 +28,12 @@ _COLOURS = (
 
 
 class LabSheet:
-    def __init__(self, sheet: ExactSheet, styles: Styles, program: Program, copy: Copy) -> None:
+    def __init__(
+        self, sheet: ExactSheet, styles: Styles, program: Program, copy: Copy, answers: Values
+    ) -> None:
         self.sheet, self.styles, self.program, self.copy = sheet, styles, program, copy
+        # A student may not change the inputs, so their rules can quote them.
+        self.inputs = answers if copy.blank or copy.owner else None
         self.row = 0
 
     def write(self) -> None:
@@ -54,8 +59,8 @@ class LabSheet:
         for sheet in model.sheets:
             if rules := list(self._rules(sheet)):
                 self._heading(f"How the {sheet.name} sheet is worked out")
-            for title, words in rules:
-                self._pair(title, words)
+            for title, words, look in rules:
+                self._pair(title, words, look)
 
     def _task(self) -> str:
         if self.copy.blank:
@@ -64,7 +69,7 @@ class LabSheet:
             return _TO_EXPLORE_RECORDED
         return _TO_EXPLORE + " Press F9 for a new run." * self.copy.live_random
 
-    def _rules(self, sheet: Sheet) -> Iterator[tuple[str, str]]:
+    def _rules(self, sheet: Sheet) -> Iterator[tuple[str, str, str]]:
         program, entries = self.program, []
         for key, entry in program.entries.items():
             part = program.table_of(key) or program.model.figures[key]
@@ -73,13 +78,8 @@ class LabSheet:
         if sheet.explained or any(entry.role is Role.ANSWER for _, entry in entries):
             for key, entry in entries:
                 if entry.role is Role.ANSWER or (isinstance(entry, Column) and entry.role is Role.WORKING):
-                    yield entry.title, self._words(key, entry)
-
-    def _words(self, key: str, entry: Entry) -> str:
-        words, rules = entry.about or describe(self.program, key), self.program.rules[key]
-        if rules.first != rules.middle and not entry.about:
-            words += f". In the first row: {describe(self.program, key, 0)}"
-        return f"{words[:1].upper()}{words[1:]}."
+                    look = "scratch" if entry.role is Role.WORKING else ""
+                    yield entry.title, instruction(program, key, self.inputs), look
 
     def _heading(self, text: str) -> None:
         self.sheet.put(self.row + 1, 0, text, self.styles("heading"))

@@ -12,8 +12,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 import tablegen
 from tablegen.classroom.assignment import read_assignment
 from tablegen.classroom.variants import task_of
-from tablegen.grading.diagnoses import Slip
 from tablegen.recalculation import office
+from tablegen.rules.slips import Slip
 from tablegen.scenario.numbers import Numbers
 from tests.grading.work import cell_of
 from tests.support.office import recalculated, require_office, same, spoilt
@@ -23,7 +23,7 @@ PLANTS = {
     "no-max": ("simulation.begin", "={end}{p}", Slip.IGNORES_ARRIVAL),
     "no-wait": ("simulation.begin", "={arrival}{r}", Slip.IGNORES_SERVER),
     "swapped": ("simulation.idle", "={begin}{r}-{arrival}{r}", Slip.SWAPPED),
-    "slid": ("simulation.service", "=VLOOKUP({service_random}{r},Mine!A{k}:B{k6},2)", Slip.SLID_RANGE),
+    "slid": ("simulation.service", "=VLOOKUP({service_random}{r},Mine!A{k}:B{k6},2)", Slip.SLID),
     "boundary": ("simulation.service", "=VLOOKUP({service_random}{r},Mine!$D$1:$E$6,2)", Slip.BOUNDARY),
     "count": ("mean_wait", "=SUM(Simulation!{wait}5:{wait}24)/19", Slip.WRONG_COUNT),
     "error": ("simulation.end", "={begin}{r}+{service}4", Slip.ERROR),

@@ -4,8 +4,9 @@ import math
 
 import pytest
 
-from tablegen.grading.diagnoses import Slip, range_slid
+from tablegen.grading.diagnoses import range_slid
 from tablegen.rules.evaluate import evaluate
+from tablegen.rules.slips import Slip
 from tablegen.workbook.book import render
 from tests.grading.work import (
     blamed,

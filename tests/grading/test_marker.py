@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.handout import handout
 from tablegen.grading.locating import is_live
 from tablegen.rules.evaluate import evaluate
+from tablegen.rules.slips import Slip
 from tablegen.scenario.loading import template_names
 from tablegen.workbook.book import render
 from tests.grading.work import (

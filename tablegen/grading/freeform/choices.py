@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.judging import Conventions, carrier
 from tablegen.grading.freeform.series import NOISE
 from tablegen.grading.freeform.tracks import Blame, Judgement
+from tablegen.rules.slips import Slip
 
 # A table that chooses at random passes for one with a rule less often than this.
 _CHANCE = 0.0005

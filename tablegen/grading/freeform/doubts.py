@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.freeform.formulas import formula_at, references
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.headers import OUTCOMES, ideas
@@ -12,6 +11,7 @@ from tablegen.grading.freeform.judging import Conventions, carrier
 from tablegen.grading.freeform.page import is_dragged
 from tablegen.grading.freeform.series import NOISE, commonest_share
 from tablegen.grading.freeform.tracks import Blame, Judgement
+from tablegen.rules.slips import Slip
 
 _UNRECOGNISED = (Slip.OTHER, Slip.NEEDLESS_WAIT, Slip.OVERLAP, Slip.BEFORE_ARRIVAL)
 _BEYOND_DOUBT = (Slip.ERROR, Slip.BEFORE_ARRIVAL, Slip.IGNORES_ARRIVAL)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tablegen.grading.diagnoses import Slip, range_slid
+from tablegen.grading.diagnoses import range_slid
 from tablegen.grading.freeform.bands import Bands, Lookup
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.series import NOISE, Series
 from tablegen.grading.freeform.tracks import Blame
+from tablegen.rules.slips import Slip
 from tablegen.rules.words import shown
 
 _CONFIDENT = 0.75
@@ -67,7 +68,7 @@ class Draws:
         for index in self.wrong:
             row, column = rows[index], self.target.column(index)
             slid = range_slid(sheet.formulas.get((row, column)), sheet.formulas.get((row - 1, column)))
-            slip = Slip.SLID_RANGE if slid else Slip.BOUNDARY if index in self.on_edge else Slip.LOOKUP
+            slip = Slip.SLID if slid else Slip.BOUNDARY if index in self.on_edge else Slip.LOOKUP
             words = self.words.get(index) or (
                 f"In {self.places[index]}, {shown(sheet.value(row, self.source.column(index)))} "
                 f"gives {shown(self.target.shown(right[index]))}."

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.headers import MOMENTS, OTHER, TITLES
 from tablegen.grading.freeform.judging import Conventions, carrier
 from tablegen.grading.freeform.page import is_dragged
 from tablegen.grading.freeform.series import NOISE, Array, Series
 from tablegen.grading.freeform.tracks import Blame, Judgement
+from tablegen.rules.slips import Slip
 
 
 def judge_echoes(table: Found, how: Conventions, result: Judgement) -> dict[Series, str]:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from tablegen.grading.diagnoses import Slip, queue_slip
+from tablegen.grading.diagnoses import queue_slip
 from tablegen.grading.freeform.formulas import reads
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.headers import OUTCOMES, ideas
@@ -12,6 +12,7 @@ from tablegen.grading.freeform.judging import Conventions, carrier
 from tablegen.grading.freeform.series import NOISE, Series
 from tablegen.grading.freeform.tracks import Blame, Judgement, State
 from tablegen.grading.matching import as_number, is_error, is_nothing
+from tablegen.rules.slips import Slip
 
 _UNITS = (60, 1 / 60, 1440, 1 / 1440, 24, 1 / 24, 86400, 1 / 86400)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tablegen.grading.diagnoses import Slip, explain
+from tablegen.grading.diagnoses import explain
 from tablegen.grading.freeform.checking import Workbook
 from tablegen.grading.freeform.finding import Hints
 from tablegen.grading.freeform.formulas import is_random, references
@@ -21,6 +21,7 @@ from tablegen.grading.marks import MAIN_SHEET, Marks, Tally, scored
 from tablegen.grading.mistakes import Mistake
 from tablegen.grading.task import SUMMARY_SHEET
 from tablegen.reading import Book
+from tablegen.rules.slips import Slip
 
 _INPUTS = ("interarrival", "service")
 

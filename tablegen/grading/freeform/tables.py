@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.freeform.choices import judge_choices
 from tablegen.grading.freeform.conventions import Settler
 from tablegen.grading.freeform.doubts import weigh_doubts
@@ -20,6 +19,7 @@ from tablegen.grading.freeform.tracks import Judgement, State
 from tablegen.grading.freeform.wording import Wording
 from tablegen.grading.mistakes import Mistake, spans
 from tablegen.reading import position
+from tablegen.rules.slips import Slip
 
 _MAY_BE_CHANCE = (Slip.SWAPPED, Slip.WAIT_WITH_SERVICE, Slip.WITHOUT_WAIT, Slip.NOT_CUMULATIVE)
 

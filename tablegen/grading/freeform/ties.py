@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from tablegen.grading.diagnoses import Slip, explain, wrong_count
+from tablegen.grading.diagnoses import explain, wrong_count
 from tablegen.grading.freeform.figures import (
     Expected,
 )
@@ -15,6 +15,7 @@ from tablegen.grading.matching import near
 from tablegen.grading.mistakes import Mistake
 from tablegen.reading import Position
 from tablegen.reading.grid import MINUTES_A_DAY
+from tablegen.rules.slips import Slip
 
 _SIMPLE = frozenset({"SUM", "AVERAGE", "COUNT", "COUNTA", "COUNTIF", "MAX", "ROUND", "ROWS"})
 _TYPED_WITHIN = 30

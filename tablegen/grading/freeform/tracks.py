@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cache
 
-from tablegen.grading.diagnoses import Slip
 from tablegen.grading.freeform.headers import TITLES
 from tablegen.grading.freeform.series import NOISE, Series
 from tablegen.grading.matching import near
@@ -17,6 +16,7 @@ from tablegen.rules.evaluate import Calculator
 from tablegen.rules.model import MAIN
 from tablegen.rules.nodes import Node, references
 from tablegen.rules.parser import Scope, parse
+from tablegen.rules.slips import Slip
 
 # What rules may read besides the table's columns, and what each is called in an explanation.
 HELPERS = {

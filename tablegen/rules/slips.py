@@ -1,0 +1,91 @@
+"""The kinds of mistake that students make, with the words for each."""
+
+from enum import Enum
+
+
+class Slip(Enum):
+    """Each has a name for the class report, and what the student is told."""
+
+    OTHER = "Does not follow the rule", ""
+    BLANK = "Left empty", "This was left empty."
+    FILLER = (
+        "The same values throughout",
+        "The same values fill the cells here, so they earn nothing, even where one is right by chance.",
+    )
+    ERROR = "An error value", "The formula ends in an error."
+    IGNORES_ARRIVAL = (
+        "Service begins without MAX",
+        "This is the time the server is free, but service cannot begin before the customer arrives. "
+        "Take the later of the two, with MAX.",
+    )
+    IGNORES_SERVER = (
+        "Service begins without MAX",
+        "This is the arrival time, but the server is still busy then. Take the later of the two, with MAX.",
+    )
+    NO_MAX = (
+        "A choice of the greater or the lesser is left out",
+        "This always takes the same one of two values. Choose between them, with MAX or MIN.",
+    )
+    SWAPPED = (
+        "Wait and idle swapped",
+        "Waiting and idle time are swapped: a customer waits while the server is busy, "
+        "and the server is idle until the customer comes.",
+    )
+    END_FROM_ARRIVAL = (
+        "End counted from the arrival",
+        "Service is counted from the arrival, as if nobody waited.",
+    )
+    WAIT_WITH_SERVICE = (
+        "Wait includes the service",
+        "This is the time in the system; the wait ends when service begins.",
+    )
+    WITHOUT_WAIT = (
+        "Time in system leaves out the wait",
+        "This is the service time alone; the wait counts too.",
+    )
+    NOT_CUMULATIVE = "Arrival times not added up", "The gap is not added to the previous arrival time."
+    SIGN = "Subtraction the wrong way round", "The subtraction is the wrong way round."
+    SLID = (
+        "A reference slid for want of $",
+        "A reference that should stay put slid down as the formula was copied. Fix it in place with $.",
+    )
+    CIRCULAR = (
+        "A circular reference",
+        "This is a circular reference: the formula depends on its own value.",
+    )
+    FIRST_COME = (
+        "Served first come, first served",
+        "Everyone is served in the order of arrival, but this lab has another rule for who goes next.",
+    )
+    OUT_OF_TURN = "Served out of turn", "Another customer should go first."
+    BOUNDARY = (
+        "Range boundary off by one",
+        "The random number is at the edge of a range, and was given to the neighbouring one. "
+        "Check where each range starts and ends.",
+    )
+    COMPLEMENT = (
+        "Random number in place of 1 minus it",
+        "This comes from the random number itself, where the lab's rule takes 1 minus it, or the reverse.",
+    )
+    WRONG_COUNT = "Average over the wrong count", "The total is right, but it is divided by the wrong count."
+    LOOKUP = "Does not match the lookup table", ""
+    BEFORE_ARRIVAL = "Service before the arrival", ""
+    OVERLAP = "Two customers on one server", ""
+    NEEDLESS_WAIT = "Waits while a server is free", ""
+    WRONG_SERVER = "The wrong server", ""
+    ORDER = "Events out of order", "This event is out of its place in time."
+    UNSORTED = (
+        "Events never sorted",
+        "The events are not sorted by time. Their order is what this sheet is for, so it earns nothing.",
+    )
+    TYPED = (
+        "Typed value, not a formula",
+        "The value is right, but it is typed in, not worked out from other cells by a formula.",
+    )
+    FRAGILE = (
+        "Formula right only for these numbers",
+        "The value is right, but the formula stops following the rule when the random numbers change.",
+    )
+
+    def __init__(self, title: str, advice: str) -> None:
+        self.title, self.advice = title, advice

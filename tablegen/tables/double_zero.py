@@ -1,0 +1,39 @@
+"""Makes a cell that shows the random digits 00 hold 100, where the printed ranges run from 01 to 100.
+
+A plain LOOKUP on those ranges, or a nested IF, is then right for every digit that is dealt.
+"""
+
+import re
+from dataclasses import replace
+
+from tablegen.rules.model import Column, Model, Table
+from tablegen.scenario.own import Base
+
+NOTE = "Random digits that are all zeros, such as 00, come after 99: the cell shows 00 and holds 100."
+
+
+def with_double_zero_last(model: Model, scenario: Base) -> Model:
+    changes = {
+        f"{table.name}.{column.name}": _as_top(column, 10**column.random_digits)
+        for table in model.parts
+        if isinstance(table, Table)
+        for column in table.columns
+        if column.random_digits and _is_only_looked_up(column.name, scenario)
+    }
+    return replace(model.with_changes(changes), notes=[*model.notes, NOTE]) if changes else model
+
+
+def _as_top(column: Column, top: int) -> dict[str, object]:
+    return {
+        "values": [float(top) if value == 0 else value for value in column.values],
+        "format": f'[={top}]"{column.format}";{column.format}',
+        "zero_is_last": True,
+    }
+
+
+def _is_only_looked_up(name: str, scenario: Base) -> bool:
+    """A teacher's own rule that does arithmetic on the digits must still find 0."""
+    rules = [rule for column in scenario.columns for rule in (column.rule, column.first) if rule]
+    rules += [statistic.rule for statistic in scenario.statistics]
+    harmless = "|".join(["is_number", *scenario.distributions])
+    return not re.search(rf"\b{name}\b", re.sub(rf"\b({harmless})\(\s*{name}\s*\)", "", " ".join(rules)))

@@ -1,0 +1,42 @@
+"""The conventions that a queue's Lab sheet states, so that a student has no tie or term to guess."""
+
+from collections.abc import Iterator
+
+from tablegen.tables.draft import Draft
+
+_TIES = {
+    "lifo": "Of those who arrived together, the lowest number goes first.",
+    "shortest": "Of those with equally short services, the lowest number goes first.",
+    "priority": "Of those with the same priority, the lowest number goes first. Nobody is interrupted.",
+    "random": "The 1st service to begin uses the Order Random Number of row 1, the 2nd that of row 2, and so "
+    "on, even if there is only one customer to pick. Multiply it by the number waiting, round down and "
+    "add 1: that is the place in the line of the one who is served.",
+}
+
+
+def conventions(draft: Draft) -> Iterator[str]:
+    scenario = draft.scenario
+    yield (
+        "At one instant, departures come before arrivals, so a server freed at 9 can take someone who "
+        "arrives at 9."
+    )
+    if scenario.queue.discipline in _TIES and not draft.model.recorded:
+        yield (
+            "But a server freed at 9 first takes one of those who were already waiting. Whoever arrives at 9 "
+            "joins the line after that choice, whatever their claim. Customers who arrive together come in "
+            "one by one, lowest number first, and each takes a server if one is free."
+        )
+        yield _TIES[scenario.queue.discipline]
+    if not scenario.first_is_drawn:
+        yield "The first customer arrives at opening and draws no interarrival time."
+    if draft.served:
+        yield "Leave a cell empty where no value applies, such as the wait of a customer who is not served."
+    if not draft.is_exact:
+        decimals = draft.model.decimals
+        yield f"Sums of times are rounded to {decimals} decimals, so that 0.1 + 0.2 ties with 0.3."
+    if scenario.has_span:
+        yield (
+            "The statistics cover the span set on Inputs, both ends included: waits count those who began "
+            "service in it, and times in the system those who left in it."
+        )
+    yield 'A statistic that would divide by 0 is "n/a".'
