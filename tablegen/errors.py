@@ -1,4 +1,4 @@
-"""The errors a user can mend. Each message names the place, the cause and the mend."""
+"""The errors a user can fix. Each message names the place, the cause and the fix."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

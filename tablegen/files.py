@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import time
 from pathlib import Path
 
 from tablegen.errors import FileError
@@ -13,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# On Windows a virus scanner or OneDrive holds a new file for a moment. These are the waits between tries.
+_RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -54,13 +57,23 @@ def write_whole(path: Path, content: bytes, *, force: bool = False) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path.resolve())
+            _replace(draft, path.resolve())
         finally:
             draft.unlink(missing_ok=True)
     except FileError:
         raise
     except OSError as error:
-        raise FileError(f"{path}: was not written. {_mend(error)}") from error
+        raise FileError(f"{path}: was not written. {_advice(error)}") from error
+
+
+def _replace(draft: Path, path: Path) -> None:
+    for seconds in _RETRY_SECONDS:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            time.sleep(seconds)
+    draft.replace(path)
 
 
 def refuse_if_open(path: Path) -> None:
@@ -73,7 +86,7 @@ def refuse_if_open(path: Path) -> None:
             )
 
 
-def _mend(error: OSError) -> str:
+def _advice(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "The disk is full. Free some space and try again."
     if isinstance(error, PermissionError):

@@ -1,5 +1,6 @@
 import errno
 import os
+import time
 
 import pytest
 
@@ -35,9 +36,23 @@ def test_a_failed_write_leaves_the_old_file_whole(old, monkeypatch, call, error,
         raise error
 
     monkeypatch.setattr(os, call, fail)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     with pytest.raises(FileError, match=words):
         write_whole(old, b"new", force=True)
     assert [(path, path.read_bytes()) for path in old.parent.iterdir()] == [(old, b"old")]
+
+
+def test_a_file_held_for_a_moment_is_still_replaced(old, monkeypatch):
+    refusals, replace = [PermissionError(13, "Denied")] * 2, os.replace
+
+    def held(*names):
+        if refusals:
+            raise refusals.pop()
+        replace(*names)
+
+    monkeypatch.setattr(os, "replace", held)
+    write_whole(old, b"new", force=True)
+    assert [(path, path.read_bytes()) for path in old.parent.iterdir()] == [(old, b"new")]
 
 
 @pytest.mark.parametrize("lock", ["~$lab.xlsx", ".~lock.lab.xlsx#"])
