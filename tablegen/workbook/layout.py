@@ -17,6 +17,12 @@ _NAMED_SHEETS = ("Inputs", "Data", "Working")
 _LONGEST_FORMULA = 8192
 # They stand for this row, the one before and the one after until a formula is filled in.
 _ROW_MARKS = {0: "\x01", -1: "\x02", 1: "\x03"}
+# A name may not look like a cell. In R1C1 notation each language has its own letters for row and column
+# (Microsoft's article Q111393): Z1S1 in German, L1C1 in French, F1C1 in Spanish, W1K1 in Polish.
+_ROW_AND_COLUMN = ("rc", "rk", "rs", "zs", "lc", "fc", "wk", "so")
+_R1C1 = "|".join(rf"({pair[0]}\d*)?({pair[1]}\d*)?" for pair in _ROW_AND_COLUMN)
+_RESERVED_NAME = re.compile(rf"[a-z]{{1,3}}\d+|true|false|{_R1C1}", re.IGNORECASE)
+_STARTS_AS_CELL = re.compile(rf"[{''.join(_ROW_AND_COLUMN)}]\d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -152,10 +158,7 @@ class Layout:
         for key, place in self._first.items():
             if place.sheet in _NAMED_SHEETS and (place.sheet != "Working" or "." not in key):
                 name = key.replace(".", "_")
-                # A name may not look like a cell, in either of Excel's notations.
-                while name in names.values() or re.fullmatch(
-                    r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*|true|false", name
-                ):
+                while name in names.values() or _RESERVED_NAME.fullmatch(name):
                     name += "_"
-                names[key] = f"_{name}" if re.match(r"[rc]\d", name) else name
+                names[key] = f"_{name}" if _STARTS_AS_CELL.match(name) else name
         return names
