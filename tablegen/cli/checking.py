@@ -35,7 +35,7 @@ def check(
         str | None,
         typer.Option(metavar="ROLE=COLUMN,...", help="Say what columns are, as in arrival=C,begin=E+H."),
     ] = None,
-    servers: Annotated[int | None, typer.Option(help="Say how many servers there are.")] = None,
+    servers: Annotated[int | None, typer.Option(metavar="N", help="Say how many servers there are.")] = None,
     as_json: AsJson = False,
     force: Force = False,
 ) -> None:

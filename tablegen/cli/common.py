@@ -17,11 +17,21 @@ ScenarioName = Annotated[
         help="A template's name (see: tablegen templates), a TOML file, or notation such as M/M/2.",
     ),
 ]
-Seed = Annotated[int | None, typer.Option(help="Picks the random numbers; the same seed gives the same run.")]
-Customers = Annotated[int | None, typer.Option(help="How many customers, in place of the scenario's number.")]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="Picks the random numbers; the same seed gives the same run.")
+]
+Customers = Annotated[
+    int | None, typer.Option(metavar="N", help="How many customers, in place of the scenario's number.")
+]
 ArrivalRate = Annotated[str | None, typer.Option(metavar="RATE", help="λ, with notation such as M/M/2.")]
 ServiceRate = Annotated[str | None, typer.Option(metavar="RATE", help="μ of one server, with notation.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace a file that already exists.")]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The encoding of text files that are not Unicode, such as cp1250 or gbk."
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 

@@ -44,7 +44,8 @@ def templates() -> None:
 def new(
     template: Annotated[str, typer.Argument(metavar="TEMPLATE", help="A name from: tablegen templates")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The file to write; TEMPLATE.toml if left out.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The file to write; TEMPLATE.toml if left out."),
     ] = None,
     force: Force = False,
 ) -> None:
@@ -66,13 +67,18 @@ def generate(
     scenario: ScenarioName,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="The workbook to write; named after SCENARIO if left out."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The workbook to write; named after SCENARIO if left out."
+        ),
     ] = None,
     seed: Seed = None,
     customers: Customers = None,
     random: Annotated[
         Randomness,
-        typer.Option(help="fixed stores the seed's numbers; live uses RAND(), so F9 gives a new run."),
+        typer.Option(
+            metavar="fixed|live",
+            help="fixed (the default) stores the seed's numbers; live uses RAND(), so F9 gives a new run.",
+        ),
     ] = Randomness.fixed,
     student: Annotated[
         bool, typer.Option("--student", help="Leave the answers empty, to be filled in.")
