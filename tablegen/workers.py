@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
@@ -32,6 +33,12 @@ class Failure:
     """Stands for the result of a call that ran out of time, crashed or raised."""
 
     cause: str
+    trace: str = ""  # the traceback, where our own code raised
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        cause = f"a fault in tablegen itself ({type(error).__name__})"
+        return cls(cause, "".join(traceback.format_exception(error)))
 
 
 @contextmanager
@@ -155,7 +162,7 @@ def serve() -> None:
         except MemoryError:
             answer = Failure("it needs too much memory")
         except Exception as error:
-            answer = Failure(f"{type(error).__name__}: {error}")
+            answer = Failure.of(error)
 
 
 def _limit_memory() -> None:

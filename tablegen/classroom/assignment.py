@@ -1,4 +1,4 @@
-"""assignment.json: the scenario and each student's own numbers, so that grading never draws again."""
+"""assignment.json: the scenario, the marking scheme and each student's numbers. Grading never draws again."""
 
 import json
 from dataclasses import dataclass, field
@@ -8,14 +8,18 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from tablegen.classroom.format_1 import scheme_of_format_1
 from tablegen.classroom.students import Directory, Student
 from tablegen.errors import FileError, InputError
 from tablegen.files import read_bytes
+from tablegen.grading.scheme import Scheme
+from tablegen.grading.task import Task, task_of
 from tablegen.scenario.model import AnyScenario
+from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 
 FILE_NAME = "assignment.json"
-FORMAT = 1
+FORMAT = 2
 _MOST_BYTES = 200 * 2**20
 
 Drawn = dict[str, list[float]]
@@ -36,7 +40,13 @@ class Variant(BaseModel, frozen=True):
 @dataclass
 class Assignment:
     scenario: AnyScenario
+    scheme: Scheme
     variants: dict[str, Variant] = field(default_factory=dict)  # by id
+
+    def task(self, id_: str) -> Task:
+        return task_of(
+            self.scenario, Numbers(self.scenario.seed, stored=self.variants[id_].numbers), self.scheme
+        )
 
     @cached_property
     def directory(self) -> Directory:
@@ -49,6 +59,7 @@ class Assignment:
 
         students = ",\n".join(f"  {line(variant.model_dump())}" for variant in self.variants.values())
         head = f'"format": {FORMAT},\n "scenario": {line(self.scenario.data())}'
+        head += f',\n "scheme": {line(self.scheme.model_dump())}'
         return f'{{{head},\n "students": [\n{students}\n]}}\n'.encode()
 
 
@@ -63,11 +74,16 @@ def read_assignment(folder: Path) -> Assignment:
         variants = [Variant.model_validate(student) for student in data["students"]]
         if not variants:
             raise ValueError("no students")
-        return Assignment(validate(data["scenario"], str(path)), {v.id: v for v in variants})
+        scenario = validate(data["scenario"], str(path))
+        if data["format"] == 1:
+            scheme = scheme_of_format_1(scenario, Numbers(scenario.seed, stored=variants[0].numbers))
+        else:
+            scheme = Scheme.model_validate(data["scheme"])
+        return Assignment(scenario, scheme, {v.id: v for v in variants})
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise FileError(
             f"{path}: is damaged. Restore it from a copy, or run 'tablegen assign' into a new folder "
-            "with the same scenario and roster, which draws the same numbers."
+            "with the same scenario, roster and version of tablegen, which draws the same numbers."
         ) from error

@@ -5,11 +5,15 @@ from dataclasses import replace
 from functools import cmp_to_key
 
 from tablegen.classroom.examining import Examined, Job
-from tablegen.classroom.results import Result
+from tablegen.classroom.results import BUG_REPORT, Result
 from tablegen.classroom.students import Directory, Student
 
 # Copying or unpacking a folder gives its files nearly the same time, in no useful order.
 _SAME_MOMENT_SECONDS = 3
+_OUR_FAULT = (
+    "tablegen failed on this file. That is a fault in tablegen, not in the student's work. "
+    f"Please send {BUG_REPORT}, from the folder of results, with a bug report."
+)
 
 
 def handed_in_by_another(files: Sequence[Examined]) -> dict[int, Job]:
@@ -71,8 +75,10 @@ class Settler:
             if file.owner
             else "Nothing in the file or its name matches a student."
         )
-        mend = "If you know whose it is, name it in the file column of overrides.csv."
-        result.remarks = [remark for remark in (whose, file.unreadable, mend) if remark]
+        if file.trace:
+            whose, result.trace = _OUR_FAULT, file.trace
+        fix = "If you know whose it is, name it in the file column of overrides.csv."
+        result.remarks = [remark for remark in (whose, file.unreadable, fix) if remark]
         return result
 
     def _result(self, student: Student, strays: list[Examined]) -> Result:
@@ -80,12 +86,22 @@ class Settler:
         if not files:
             return Result(student, "missing", self._points)
         usable = [file for file in files if file.is_of_the_lab and not file.unreadable]
+        # The handout sent again by mistake does not replace finished work.
+        worked = [file for file in usable if not file.marks.is_untouched]
+        untouched = usable[usable.index(worked[-1]) + 1 :] if worked else []
+        usable = [file for file in usable if file not in untouched]
         workbooks = [file for file in files if file.job.submission.is_named_as_workbook]
         chosen = (usable or workbooks or files)[-1]
         result = Result(
             student, "graded", self._points, None, chosen.marks, chosen.job.submission, chosen.copy
         )
         result.notes, result.remarks = list(chosen.marks.notes), list(chosen.marks.doubts)
+        result.notes += [
+            f"The later {file.name} has nothing filled in, so {chosen.name} counts." for file in untouched
+        ]
+        result.trace = chosen.trace
+        if chosen.trace and (not chosen.marks.parts or chosen.marks.doubts):
+            result.remarks.insert(0, _OUR_FAULT)
         if chosen.unreadable:
             result.status = "unreadable"
             result.notes.append(chosen.unreadable)
@@ -158,4 +174,6 @@ class Settler:
 
 def _why_not_marked(file: Examined) -> str:
     cause = "is an earlier attempt" if file.is_of_the_lab else "holds no table of this lab"
+    if file.marks.is_untouched:
+        cause = "has nothing filled in"
     return file.unreadable or f"{file.name}: {cause}."

@@ -1,6 +1,7 @@
 """Reads one submitted file, works out whose it is, and marks it. This is what each worker runs."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
@@ -8,16 +9,18 @@ from tablegen.classroom.assignment import Assignment
 from tablegen.classroom.owners import Likeness, marked_owners
 from tablegen.classroom.students import Directory
 from tablegen.classroom.submissions import Submission
-from tablegen.classroom.variants import task_of
 from tablegen.editing.annotate import annotated
 from tablegen.errors import FileError
+from tablegen.grading.calculator_choice import Calculators
 from tablegen.grading.locating import locate
 from tablegen.grading.marker import mark
 from tablegen.grading.marks import Marks
 from tablegen.grading.task import Task
-from tablegen.grading.verifying import Calculators
-from tablegen.reading import Book, parse_book
-from tablegen.scenario.numbers import Numbers
+from tablegen.reading import parse_book
+from tablegen.recalculation import office
+from tablegen.recalculation.cells import NotCalculated
+from tablegen.recalculation.workbook import Workbook
+from tablegen.workers import Failure
 
 
 @dataclass(frozen=True)
@@ -26,13 +29,18 @@ class Job:
     owner: str | None = None  # the id, where the course system or the teacher has settled it
     named: str | None = None  # the id that the file's name suggests
     chosen: bool = False  # by the teacher, as the one that counts
-    converted: bytes | None = None
     calculators: Calculators = Calculators.BOTH
-    setback: str = ""  # why the first try failed
+    setback: Failure | None = None  # why the first try failed
 
-    def read(self) -> tuple[bytes, Book]:
-        content = self.converted or self.submission.read()
-        return content, parse_book(content, self.submission.name)
+    def read(self) -> Workbook:
+        """LibreOffice makes other formats .xlsx, which keeps their looks and an .xls file's formulas."""
+        content = self.submission.read()
+        book = parse_book(content, self.submission.name)  # so that only a file within our limits goes on
+        if book.kind in ("ods", "xls", "xlsb") and self.calculators:
+            with suppress(NotCalculated, FileError):
+                converted = office.to_xlsx(content)
+                return Workbook(converted, parse_book(converted, self.submission.name))
+        return Workbook(content, book)
 
 
 @dataclass(eq=False)
@@ -44,6 +52,7 @@ class Examined:
     marks: Marks = field(default_factory=lambda: Marks([]))
     copy: tuple[bytes, str] | None = None
     modified: str = ""  # as the file itself records it
+    trace: str = ""  # of a fault of ours
 
     @property
     def name(self) -> str:
@@ -67,23 +76,26 @@ class Examiner(ABC):
     """What the two ways of grading share."""
 
     def __call__(self, job: Job) -> Examined:
-        examined = Examined(job, job.owner or job.named)
+        examined = Examined(job, job.owner or job.named, trace=job.setback.trace if job.setback else "")
         try:
-            content, book = job.read()
+            workbook = job.read()
         except FileError as error:
             examined.unreadable = str(error)
             return examined
-        examined.modified = book.properties.get("modified", "")
-        self.examine(examined, content, book)
+        examined.modified = workbook.book.properties.get("modified", "")
+        self.examine(examined, workbook)
         if examined.marks.parts:
             try:
-                examined.copy = annotated(content, book, examined.marks.annotations())
+                examined.copy = annotated(workbook.content, workbook.as_read, examined.marks.annotations())
             except Exception as error:  # The score is worth more than the colours.
-                examined.marks.notes.append(f"The workbook could not be annotated ({type(error).__name__}).")
+                examined.marks.notes.append(
+                    "A fault in tablegen kept it from colouring a copy of the workbook."
+                )
+                examined.trace += Failure.of(error).trace
         return examined
 
     @abstractmethod
-    def examine(self, examined: Examined, content: bytes, book: Book) -> None:
+    def examine(self, examined: Examined, workbook: Workbook) -> None:
         """Fill in the owner and the marks."""
 
 
@@ -92,12 +104,13 @@ class HandoutExaminer(Examiner):
         self._assignment, self._last = assignment, dict[str, Task]()
         self._is_random = any(any(variant.numbers.values()) for variant in assignment.variants.values())
 
-    def examine(self, examined: Examined, content: bytes, book: Book) -> None:
+    def examine(self, examined: Examined, workbook: Workbook) -> None:
+        book = workbook.book
         job, marked = examined.job, marked_owners(book, self._assignment.directory)
         claimed = job.owner or (job.named if job.named in marked else next(iter(marked), None))
         likely = claimed or job.named
         task = self._task(likely or next(iter(self._assignment.variants)))
-        located = locate(task, book)
+        located = locate(task, workbook)
         examined.is_of_the_lab = bool(located.places or marked)
         likeness, numbers = Likeness(self._assignment, task, book, located), None
         if self._is_random:
@@ -110,9 +123,9 @@ class HandoutExaminer(Examiner):
             return
         if owner != likely:
             task = self._task(owner)
-            located = locate(task, book)
-        examined.marks = mark(task, content, book, located, job.calculators)
+            located = locate(task, workbook)
         answers = Likeness(self._assignment, task, book, located).answers_owner(owner)
+        examined.marks = mark(task, workbook, located, job.calculators, is_anothers=answers is not None)
         examined.marks.doubts[:0] = self._evidence(owner, marked, numbers, answers)
         if self._is_random and not numbers:
             examined.marks.doubts.append(
@@ -134,6 +147,5 @@ class HandoutExaminer(Examiner):
 
     def _task(self, id_: str) -> Task:
         if id_ not in self._last:
-            scenario, numbers = self._assignment.scenario, self._assignment.variants[id_].numbers
-            self._last = {id_: task_of(scenario, Numbers(scenario.seed, stored=numbers))}
+            self._last = {id_: self._assignment.task(id_)}
         return self._last[id_]

@@ -8,13 +8,14 @@ from tablegen.classroom.examining import Examined, Examiner, Job
 from tablegen.classroom.results import Result
 from tablegen.classroom.students import Directory, Student
 from tablegen.classroom.submissions import Submission
+from tablegen.grading.calculator_choice import Calculators
 from tablegen.grading.freeform.files import with_values
 from tablegen.grading.freeform.rubric import rubric_for
 from tablegen.grading.freeform.scoring import score_book
 from tablegen.grading.marks import Marks
-from tablegen.grading.verifying import Calculators
 from tablegen.reading import Book
-from tablegen.recalculation.calculators import NotCalculated
+from tablegen.recalculation.cells import NotCalculated
+from tablegen.recalculation.workbook import Workbook
 from tablegen.scenario.model import AnyScenario
 
 # Fewer numbers than this could agree by chance.
@@ -26,12 +27,14 @@ class FreeTableExaminer(Examiner):
     def __init__(self, scenario: AnyScenario, directory: Directory) -> None:
         self._rubric, self._directory = rubric_for(scenario), directory
 
-    def examine(self, examined: Examined, content: bytes, book: Book) -> None:
+    def examine(self, examined: Examined, workbook: Workbook) -> None:
+        content, book = workbook.content, workbook.book
+        setback = examined.job.setback.cause if examined.job.setback else ""
         examined.owner = examined.owner or self._signed_by(book)
         may_calculate = examined.job.calculators is Calculators.BOTH
         try:
             if book.uncalculated and not may_calculate:
-                raise NotCalculated(examined.job.setback)
+                raise NotCalculated(setback)
             book, notes = with_values(content, book)
         except NotCalculated as error:
             doubt = f"The file stores no values and could not be calculated ({error}). Open it and save it."
@@ -40,7 +43,7 @@ class FreeTableExaminer(Examiner):
         marks = score_book(book, self._rubric, content if may_calculate else None)
         marks.notes += notes
         if not may_calculate:
-            marks.doubts.append(f"Its formulas could not be tried on other numbers: {examined.job.setback}.")
+            marks.doubts.append(f"Its formulas could not be tried on other numbers: {setback}.")
         # A zero that the scorer doubts, as when it finds no table, is no score.
         examined.is_of_the_lab = bool(marks.score or marks.mistakes)
         examined.marks = marks if marks.score or not marks.doubts else Marks([], doubts=marks.doubts)

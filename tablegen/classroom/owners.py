@@ -9,7 +9,7 @@ from tablegen.grading.locating import Located
 from tablegen.grading.matching import as_number, matches
 from tablegen.grading.task import CellId, Task
 from tablegen.reading import Book
-from tablegen.recalculation.calculators import stored
+from tablegen.recalculation.cells import stored
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.model import MAIN
 
@@ -92,8 +92,13 @@ class Likeness:
 
     def _column(self, key: str) -> list[float | None]:
         rows = [row for row, number in enumerate(self._task.key[key]) if number is not None]
-        numbers = [as_number(self._found.get((key, row))) for row in rows]
+        numbers = self._as_drawn(key, [as_number(self._found.get((key, row))) for row in rows])
         return numbers if any(number is not None for number in numbers) else []
+
+    def _as_drawn(self, key: str, numbers: list[float | None]) -> list[float | None]:
+        """A cell holds the digits 00 as 100."""
+        digits = self._task.questions.random_columns[key]
+        return [0.0 if digits and number == 10**digits else number for number in numbers]
 
     def answers_owner(self, owner: str) -> str | None:
         """Another student whose numbers give the file's first answers, where the owner's do not."""
@@ -126,7 +131,7 @@ class Likeness:
         """Each column of random numbers, with its rows, and the purpose and place they were taken from."""
         for key in self._task.questions.random_columns:
             rows = [row for row, number in enumerate(self._task.key[key]) if number is not None]
-            column = [self._task.key[key][row] for row in rows]
+            column = self._as_drawn(key, [as_number(self._task.key[key][row]) for row in rows])
             for purpose, numbers in drawn.items():
                 for start in {0, max(0, len(numbers) - len(rows))}:
                     if numbers[start : start + len(rows)] == column:

@@ -11,8 +11,6 @@ import jinja2
 
 from tablegen.classroom.results import STATUSES, ClassResults, Result
 from tablegen.classroom.tabular import points
-from tablegen.grading.mistakes import Group, grouped, spans
-from tablegen.rules.slips import Slip
 from tablegen.rules.words import shown
 
 _BANDS = 10
@@ -48,34 +46,20 @@ def _page(name: str, **values: Any) -> bytes:
 
 
 def feedback_page(title: str, result: Result) -> bytes:
-    carried: dict[str, list[str]] = {}
-    purple = {(fault.sheet, fault.cell) for fault in result.marks.formula_faults}
-    for sheet, cell in result.marks.carried:
-        if (sheet, cell) not in purple:
-            carried.setdefault(sheet, []).append(cell)
-    return _page(
-        "feedback.html",
-        title=title,
-        result=result,
-        mistakes=grouped(result.marks.mistakes),
-        faults=grouped(result.marks.formula_faults),
-        carried={sheet: spans(cells) for sheet, cells in carried.items()},
-    )
+    return _page("feedback.html", title=title, result=result, marks=result.marks)
 
 
 def summary_lines(result: Result) -> list[str]:
     """The feedback in a few plain lines, for a comment box."""
-    groups = grouped([*result.marks.mistakes, *result.marks.formula_faults])
-    lines = [f"{_where(group)}: {group.first.why}" for group in groups[:_LINES_IN_SUMMARY]]
-    if len(groups) > len(lines):
-        lines.append(f"And {len(groups) - len(lines)} more, marked in your workbook.")
-    if not groups and result.marks.parts and result.status == "graded":
+    causes, unearned = result.marks.causes, result.marks.unearned
+    lines = [f"{cause.columns}, {cause.places}: {cause.first.why}" for cause in causes[:_LINES_IN_SUMMARY]]
+    if len(causes) > len(lines):
+        lines.append(f"And {len(causes) - len(lines)} more, marked in your workbook.")
+    if unearned:
+        lines.append(f"{len(unearned.cells)} cells are dark grey in your workbook. {unearned.why}")
+    if not causes and result.marks.parts and result.status == "graded":
         lines.append("No mistakes found.")
     return [line for line in (result.comment, *result.notes, *lines) if line]
-
-
-def _where(group: Group) -> str:
-    return f"{group.columns}, {group.first.sheet} {group.cells}".strip()
 
 
 def report_page(graded: ClassResults) -> bytes:
@@ -102,13 +86,8 @@ def _commonest(results: list[Result]) -> list[_Common]:
     """Kinds of mistake, by how many students made them."""
     kinds: dict[str, _Common] = {}
     for result in results:
-        wrong = {mistake.column for mistake in result.marks.mistakes}
-        # A dragged mistake that gives the right value in some rows is still the one mistake.
-        faults = [f for f in result.marks.formula_faults if f.slip is Slip.TYPED or f.column not in wrong]
-        for group in grouped([*result.marks.mistakes, *faults]):
-            first = group.first
-            title = first.slip.title if first.slip.advice else f"{first.column}: {first.slip.title.lower()}"
-            kind = kinds.setdefault(title, _Common(title, first.why))
+        for group in result.marks.causes:
+            kind = kinds.setdefault(group.title, _Common(group.title, group.first.why))
             kind.columns.update(dict.fromkeys((mistake.column for mistake in group.mistakes), 1))
             kind.students[result.stem] = result
     return sorted(kinds.values(), key=lambda kind: -len(kind.students))[:_COMMONEST]

@@ -1,6 +1,8 @@
 """Each student's outcome, and the class's."""
 
+import platform
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,6 +12,7 @@ from tablegen.grading.marks import Marks
 from tablegen.grading.mistakes import plain
 
 FORMAT = 1
+BUG_REPORT = "bug-report.txt"
 Status = Literal["graded", "review", "missing", "unreadable"]
 STATUSES: tuple[Status, ...] = ("graded", "review", "unreadable", "missing")
 
@@ -28,12 +31,14 @@ class Result:
     comment: str = ""
     overridden: bool = False
     stem: str = ""  # of the feedback files
+    trace: str = ""  # of a fault of ours on this file
 
     @property
     def has_feedback(self) -> bool:
         return self.submission is not None or self.overridden
 
     def as_json(self) -> dict[str, Any]:
+        unearned = self.marks.unearned
         return {
             "id": self.student.id,
             "name": self.student.name,
@@ -43,6 +48,13 @@ class Result:
             "mistakes": [mistake.as_json() for mistake in self.marks.mistakes],
             "formula_faults": [fault.as_json() for fault in self.marks.formula_faults],
             "carried": [{"sheet": sheet, "cell": cell} for sheet, cell in self.marks.carried],
+            "unearned": [{"sheet": sheet, "cell": cell} for sheet, cell in unearned.cells]
+            if unearned
+            else [],
+            "causes": [
+                {"title": cause.title, "cells": cause.places, "cost": plain(round(cause.cost, 2))}
+                for cause in self.marks.causes
+            ],
             "parts": [
                 {
                     "name": part.name,
@@ -67,6 +79,14 @@ class ClassResults:
     overrides: Path
     ignored: list[str] = field(default_factory=list)  # files that are nobody's work, each with the cause
     notes: list[str] = field(default_factory=list)
+
+    def bug_report(self) -> dict[str, bytes]:
+        """The file of tracebacks, if there are any. It names no student, so that it can be sent on."""
+        traces = dict.fromkeys(result.trace for result in self.results if result.trace)
+        versions = (
+            f"tablegen {version('tablegen-labs')}, Python {platform.python_version()}, {platform.system()}"
+        )
+        return {BUG_REPORT: "\n\n".join([versions, *traces]).encode(errors="replace")} if traces else {}
 
     def as_json(self) -> dict[str, Any]:
         students = [result.as_json() for result in self.results]

@@ -6,35 +6,29 @@ import statistics
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import islice
 from typing import Any
 
 from tablegen.classroom.assignment import Drawn
 from tablegen.classroom.printing import Printer
 from tablegen.classroom.students import Student
 from tablegen.errors import InputError
-from tablegen.grading.task import Questions, Task
-from tablegen.rules.evaluate import evaluate
+from tablegen.grading.branches import ESSENTIALS, IDLE, WAITS, branches_taken
+from tablegen.grading.scheme import Scheme
+from tablegen.grading.task import Task, task_of
 from tablegen.rules.model import MAIN
-from tablegen.rules.program import Program
 from tablegen.rules.values import Fault
 from tablegen.scenario.model import AnyScenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
-from tablegen.tables.build import build_model
-from tablegen.tables.double_zero import with_double_zero_last
 from tablegen.tables.faults import refuse_faults
 
 MAX_ASKED_CELLS = 20_000
 _DRAWS = 200
-_SAMPLES = 15
-# What a queue's lab is about. A variant with none of one could be worked as a simpler model.
-_WAITS, _OVERTAKES, _LOSSES = _ESSENTIALS = ("waits", "overtakes", "losses")
-
-
-def task_of(scenario: AnyScenario, numbers: Numbers) -> Task:
-    program = Program(with_double_zero_last(build_model(scenario, numbers), scenario))
-    return Task(Questions(program, scenario.lab), evaluate(program))
+_SAMPLES, _MOST_SAMPLES, _MOST_SAMPLED_CELLS = 15, 100, 100_000  # more are drawn only to find a rare branch
+# A branch that fewer of the sample labs take than this could keep a student's lab waiting for ever.
+_RAREST = 0.05
+_NEVER = {WAITS: "Hardly anybody ever waits", IDLE: "The servers are hardly ever idle"}
 
 
 def without_replays(scenario: AnyScenario) -> AnyScenario:
@@ -67,45 +61,48 @@ class Made:
 class Maker:
     """Makes variants to one standard. It comes from the scenario alone, so latecomers get the same."""
 
-    def __init__(self, scenario: AnyScenario) -> None:
+    def __init__(self, scenario: AnyScenario, scheme: Scheme | None = None) -> None:
+        """`scheme` is that of an assignment which exists already."""
         self._scenario = scenario
         numbers = self._numbers("", 0)
-        first = task_of(scenario, numbers)
+        first = task_of(scenario, numbers, scheme)
+        self.scheme = first.questions.scheme
         if (cells := sum(map(len, first.questions.asked.values()))) > MAX_ASKED_CELLS:
             raise InputError(
                 f"lab: asks each student for {cells:,} cells; the limit is {MAX_ASKED_CELLS:,}. "
                 "Use fewer customers, or ask for fewer columns."
             )
         self.is_random = any(numbers.used().values())
-        samples = [
-            first,
-            *(task_of(scenario, self._numbers("", n)) for n in range(1, _SAMPLES * self.is_random)),
-        ]
+        more = (self._task(self._numbers("", n)) for n in range(1, _MOST_SAMPLES if self.is_random else 1))
+        samples = [first, *islice(more, _SAMPLES - 1)]
         if all(map(_has_errors, samples)):
             refuse_faults(first.program)
         self._printer = Printer(samples)
-        efforts = [_effort(sample) for sample in samples]
-        self._least = {key: statistics.median_low(e[key] for e in efforts) // 2 for key in efforts[0]}
-        more = (
-            task_of(scenario, self._numbers("", n)) for n in range(_SAMPLES, _DRAWS // 2 * self.is_random)
-        )
-        # Where hardly anybody ever waits, every student would be drawn again and again in vain.
-        self.nobody_waits = _WAITS in self._least and not any(
-            _effort(t)[_WAITS] for t in chain(samples, more)
-        )
-        if _WAITS in self._least and not self.nobody_waits:
-            self._least[_WAITS] = 1
-        for name in self._least.keys() & _ESSENTIALS:
-            counts = [effort[name] for effort in efforts]
-            is_common = 4 * sum(map(bool, counts)) >= len(counts)
-            half = math.ceil(statistics.median_low(counts) / 2)
-            self._least[name] = max(self._least[name], half, int(is_common))
+        variety = list(map(_variety, samples))
+        self._least_variety = {key: statistics.median_low(v[key] for v in variety) // 2 for key in variety[0]}
+        taken = list(map(branches_taken, samples))
+        if any(_share(name, taken) <= _RAREST for name in taken[0]):
+            taken += map(branches_taken, islice(more, _MOST_SAMPLED_CELLS // cells))
+        self._least_taken = {
+            name: max(1, math.ceil(statistics.median_low(one.get(name, 0) for one in taken) / 2))
+            if name in ESSENTIALS
+            else 1
+            for name in dict.fromkeys(name for one in taken for name in one)
+            if _share(name, taken) > (0 if name in _NEVER else _RAREST)
+        }
+        # What the lab is about, and this scenario hardly ever shows.
+        self.never = [
+            words for name, words in _NEVER.items() if name in taken[0] and name not in self._least_taken
+        ]
+
+    def _task(self, numbers: Numbers) -> Task:
+        return task_of(self._scenario, numbers, self.scheme)
 
     def __call__(self, order: Order, taken: Container[bytes] = ()) -> Made:
         """`taken` are the digests of answers that others have."""
         if order.stored is not None:
             numbers = Numbers(self._scenario.seed, stored=order.stored)
-            task = task_of(self._scenario, numbers)
+            task = self._task(numbers)
         else:
             numbers, task = self._fairest(order.student.id, taken)
         files = self._printer.files(task, order.student) if order.with_files else (b"", b"")
@@ -119,7 +116,7 @@ class Maker:
         best = None
         for draw in range(_DRAWS if self.is_random else 1):
             numbers = self._numbers(id_, draw)
-            task = task_of(self._scenario, numbers)
+            task = self._task(numbers)
             faults = (*self._shortfall(task), _digest(task) in taken)
             if best is None or faults < best[0]:
                 best = faults, numbers, task
@@ -128,26 +125,24 @@ class Maker:
         assert best
         return best[1:]
 
-    def _shortfall(self, task: Task) -> tuple[int, int, int]:
+    def _shortfall(self, task: Task) -> tuple[int, ...]:
         """What is wrong with a variant, the worst first."""
-        effort = _effort(task)
-        lacking = {key: max(0, least - effort[key]) for key, least in self._least.items()}
-        return _has_errors(task), sum(lacking.get(name, 0) for name in _ESSENTIALS), sum(lacking.values())
+        taken, variety = branches_taken(task), _variety(task)
+        missed = [name for name in self._least_taken if not taken.get(name)]
+        too_few = sum(max(0, least - taken.get(name, 0)) for name, least in self._least_taken.items())
+        too_alike = sum(max(0, least - variety[key]) for key, least in self._least_variety.items())
+        return _has_errors(task), sum(name in ESSENTIALS for name in missed), len(missed), too_few + too_alike
 
 
-def _effort(task: Task) -> Counter[str]:
-    """For each asked column, how many cells take more than repeating one value; and the essentials."""
-    effort = Counter[str]()
-    for key in task.questions.asked:
-        if key.startswith(f"{MAIN}."):
-            effort[key] = len(task.key[key]) - Counter(task.key[key]).most_common(1)[0][1]
-    waits, begins = (task.key.get(f"{MAIN}.{name}", ()) for name in ("wait", "begin"))
-    if f"{MAIN}.wait" in task.program.rules:
-        effort[_WAITS] = sum(isinstance(wait, float) and wait > 0 for wait in waits)
-    starts = [begin for begin in begins if isinstance(begin, float)]
-    effort[_OVERTAKES] = sum(later < earlier for earlier, later in pairwise(starts))
-    effort[_LOSSES] = len(begins) - len(starts)
-    return effort
+def _share(branch: str, taken: list[dict[str, int]]) -> float:
+    """Of the sample labs, those that take a branch."""
+    return sum(bool(one.get(branch)) for one in taken) / len(taken)
+
+
+def _variety(task: Task) -> dict[str, int]:
+    """For each asked column, how many cells take more than repeating one value."""
+    columns = {key: task.key[key] for key in task.questions.asked if key.startswith(f"{MAIN}.")}
+    return {key: len(cells) - Counter(cells).most_common(1)[0][1] for key, cells in columns.items()}
 
 
 def _has_errors(task: Task) -> bool:

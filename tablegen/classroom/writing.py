@@ -12,7 +12,7 @@ GRADES, REPORT, RESULTS, FEEDBACK_ZIP = "grades.csv", "report.html", "results.js
 
 
 def output_files(graded: ClassResults, gradebook: Gradebook | None) -> dict[str, bytes]:
-    files, pages = {}, {}
+    files, pages = graded.bug_report(), {}
     if gradebook:
         files[gradebook.file_name] = gradebook.filled(graded.results)
         graded.notes += gradebook.notes

@@ -19,7 +19,15 @@ from tablegen.workers import Failure, run_all
 Progress = Callable[[int, int], None]
 
 _SECONDS_A_STUDENT = 600
-_MARKING_KEYS = ("points", "weights", "tolerance", "require_formulas", "formula_share")
+_MARKING_KEYS = (
+    "points",
+    "weights",
+    "tolerance",
+    "require_formulas",
+    "formula_share",
+    "event_formulas",
+    "show_formulas",
+)
 _FOLDERS = ("handouts", "keys")
 
 
@@ -43,10 +51,13 @@ def assign(
     folder, listed = Path(output), read_roster(Path(roster))
     if folder.is_file():
         raise FileError(f"{folder}: is a file. Give a folder with -o.")
-    assignment, notes = Assignment(without_replays(loaded)), list(listed.notes)
-    if assignment.scenario != loaded:
+    drawn_afresh, notes = without_replays(loaded), list(listed.notes)
+    if drawn_afresh != loaded:
         notes.append("The scenario's random_numbers were set aside, so that each student has their own.")
-    assignment.variants = _earlier_variants(folder, assignment.scenario, notes, force=force)
+    earlier = _earlier_assignment(folder, drawn_afresh, notes, force=force)
+    with naming(scenario):
+        maker = Maker(drawn_afresh, earlier.scheme if earlier else None)
+    assignment = Assignment(drawn_afresh, maker.scheme, earlier.variants if earlier else {})
     newcomers = _newcomers(listed.students, assignment, notes)
     orders = [Order(student) for student in newcomers]
     for variant in assignment.variants.values():
@@ -54,7 +65,7 @@ def assign(
         if lacks_files or newcomers:
             orders.insert(len(orders) - len(newcomers), Order(variant.student, variant.numbers, lacks_files))
     with naming(scenario):
-        made = _distinct_variants(Maker(assignment.scenario), orders, notes, progress)
+        made = _distinct_variants(maker, orders, notes, progress)
     stems = file_stems([student.id for student in newcomers], (v.file for v in assignment.variants.values()))
     for one in newcomers:
         numbers = made[one.id].numbers
@@ -73,18 +84,18 @@ def _paths(folder: Path, stem: str) -> list[Path]:
     return [folder / name / f"{stem}.xlsx" for name in _FOLDERS]
 
 
-def _earlier_variants(
+def _earlier_assignment(
     folder: Path, scenario: AnyScenario, notes: list[str], *, force: bool
-) -> dict[str, Variant]:
+) -> Assignment | None:
     if not (folder / FILE_NAME).exists():
-        return {}
+        return None
     earlier = read_assignment(folder)
     marking = {key: getattr(scenario.lab, key) for key in _MARKING_KEYS}
     remarked = earlier.scenario.model_copy(update={"lab": earlier.scenario.lab.model_copy(update=marking)})
     if remarked.model_dump() == scenario.model_dump():
         if earlier.scenario.lab != scenario.lab:
             notes.append("The marking now follows the scenario's [lab] table; the handouts are as they were.")
-        return earlier.variants
+        return earlier
     if not force:
         raise InputError(
             f"{folder}: holds an assignment of a different scenario, whose handouts students may have. "
@@ -92,7 +103,7 @@ def _earlier_variants(
         )
     if (folder / "handouts").exists():
         notes.append("The earlier assignment was replaced; its handouts can no longer be graded from here.")
-    return {}
+    return None
 
 
 def _newcomers(students: list[Student], assignment: Assignment, notes: list[str]) -> list[Student]:
@@ -129,13 +140,11 @@ def _distinct_variants(
     if not maker.is_random:
         notes.append("Nothing in this scenario is drawn at random, so every student has the same numbers.")
     elif shared := len(made) - len(taken):
-        notes.append(f"{shared} students have the same answers as another. More customers would mend that.")
-    if made and maker.nobody_waits:
-        notes.append("Hardly anybody ever waits in this scenario. A busier system would make a better lab.")
-    if unfair := sum(not result.fair for result in made.values()):
-        notes.append(
-            f"{unfair} students have far less to work out than most. More customers would mend that."
-        )
+        notes.append(f"{shared} students have the same answers as another. More customers would fix that.")
+    for never in maker.never if made and maker.is_random else ():
+        notes.append(f"{never} in this scenario, so no lab shows that case. Change the load.")
+    if unfair := sum(not made[order.student.id].fair for order in orders if order.stored is None):
+        notes.append(f"{unfair} students have less to work out than most. More customers would fix that.")
     return made
 
 
@@ -143,7 +152,8 @@ def _made(maker: Maker, orders: list[Order], progress: Progress | None) -> list[
     made: dict[int, Made] = {}
     for place, result in run_all(maker, orders, _SECONDS_A_STUDENT):
         if isinstance(result, Failure):
-            raise InputError(f"the lab of {orders[place].student} could not be made: {result.cause}")
+            cause = f"{result.cause}\n{result.trace}".strip()
+            raise InputError(f"the lab of {orders[place].student} could not be made: {cause}")
         made[place] = result
         if progress:
             progress(len(made), len(orders))

@@ -24,6 +24,7 @@ class Tone(Enum):
     WRONG = "FFC7CE"
     CARRIED = "FAD08A"
     FORMULA = "D9D2E9"
+    UNEARNED = "BFBFBF"
 
 
 @dataclass(frozen=True)

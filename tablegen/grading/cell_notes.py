@@ -1,6 +1,6 @@
 """From mistakes to the colours and comments of a student's annotated workbook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from tablegen.editing.annotate import Note, Tone
 from tablegen.grading.mistakes import Mistake, grouped
@@ -9,28 +9,23 @@ from tablegen.reading import position
 CARRIED_NOTE = "Follows correctly from an earlier mistake, so it costs nothing."
 
 
-def mistake_notes(mistakes: Iterable[Mistake], tone: Tone = Tone.WRONG) -> list[Note]:
-    """A note for each cell. A recognised mistake that was dragged is told once, in its first cell."""
-    notes = []
-    for group in grouped(mistake for mistake in mistakes if mistake.cell):
-        first, *rest = group.mistakes
-        dragged = bool(rest and first.slip.advice)
-        notes.append(
-            Note(first.sheet, first.cell, tone, first.why + dragged * f"\nThe same in {group.cells}.")
-        )
-        notes += [Note(other.sheet, other.cell, tone, "" if dragged else other.why) for other in rest]
+def mistake_notes(mistakes: Sequence[Mistake], faults: Sequence[Mistake] = ()) -> list[Note]:
+    """A note for each cell. A cause that shows in many is told once, in the first of them."""
+    notes, wrong = [], {(mistake.sheet, mistake.cell) for mistake in mistakes}
+    for group in grouped(mistake for mistake in (*mistakes, *faults) if mistake.cell):
+        for mistake in group.mistakes:
+            tone = Tone.WRONG if (mistake.sheet, mistake.cell) in wrong else Tone.FORMULA
+            text = mistake.told if mistake is group.first or not group.is_told_once else ""
+            if text and group.is_told_once and len(group.mistakes) > 1:
+                text += f"\nThe same in {group.places}."
+            notes.append(Note(mistake.sheet, mistake.cell, tone, text))
     return notes
 
 
-def carried_notes(cells: Iterable[tuple[str, str]]) -> list[Note]:
-    """A note for each (sheet, cell), with words on the first of each column."""
-    told: dict[tuple[str, int], str] = {}
+def column_notes(cells: Iterable[tuple[str, str]], tone: Tone, text: str) -> list[Note]:
+    """A note for each (sheet, cell), with the text on the first of each column."""
+    first: dict[tuple[str, int], str] = {}
     return [
-        Note(
-            sheet,
-            cell,
-            Tone.CARRIED,
-            CARRIED_NOTE * (told.setdefault((sheet, position(cell)[1]), cell) == cell),
-        )
+        Note(sheet, cell, tone, text if first.setdefault((sheet, position(cell)[1]), cell) == cell else "")
         for sheet, cell in cells
     ]

@@ -1,80 +1,166 @@
-"""Recognises the usual mistakes from the numbers they produce, and has the words for each."""
+"""Recognises which kind of mistake gave a wrong value."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator
+from functools import cache
 
-from tablegen.grading.matching import Kind, as_number, is_error, matches
-from tablegen.reading.addresses import shifted
+from tablegen.grading import turns
+from tablegen.grading.event_order import EVENT_KEYS
+from tablegen.grading.follow_through import Judgement
+from tablegen.grading.locating import Located
+from tablegen.grading.matching import Kind, as_number, is_error, is_nothing, matches
+from tablegen.grading.task import CellId
+from tablegen.reading import Book
+from tablegen.reading.formulas import Reference, references
+from tablegen.recalculation.cells import CIRCULAR
+from tablegen.rules import nodes
+from tablegen.rules.evaluate import Calculator, Step
+from tablegen.rules.model import MAIN, UsualMistake
 from tablegen.rules.slips import Slip
+from tablegen.rules.values import Value
+from tablegen.tables.distributions import INPUTS
 
-_ERROR_CAUSES = {
-    "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",
-    "#REF!": "It refers to a cell that was deleted, or to a place outside its range.",
-    "#DIV/0!": "It divides by zero or by an empty cell.",
-    "#VALUE!": "It does arithmetic on text, such as a heading or a word.",
-    "#NAME?": "A function or a name in it is misspelt.",
-    "#CIRC!": "It depends on its own value, through other cells.",
-    "#NUM!": "A number in it is outside what the function takes.",
-}
-_LOOKUP = re.compile(r"LOOKUP\(|MATCH\(|INDEX\(", re.I)
-_LOOSE_RANGE = re.compile(r"(!?)(?<![\w$])\$?[A-Z]{1,3}(\d+):\$?[A-Z]{1,3}\$?(\d+)")
+_FRACTION_STEP = 0.01  # a range of fractions that is "out by one" is out by this
 
 
-def explain(slip: Slip, found: object, rule: str) -> str:
-    """What a student reads: the kind of mistake, then `rule`, a sentence with their own numbers."""
-    cause = _ERROR_CAUSES.get(str(found), "") if slip is Slip.ERROR else ""
-    return " ".join(filter(None, (slip.advice, cause, rule)))
+class Diagnoser:
+    def __init__(self, judgement: Judgement, located: Located, book: Book) -> None:
+        self.judgement, self._task, self._located, self._book = judgement, judgement.task, located, book
+        self.slip = cache(self._slip)
+        self.slid = cache(self._slid)
+        self._usual_mistakes = cache(self._find_usual_mistakes)
+
+    def _slip(self, cell: CellId) -> Slip:
+        (key, row), judgement = cell, self.judgement
+        found, expected = judgement.understood(key, row), as_number(judgement.expected.get(cell))
+        if is_nothing(found):
+            return Slip.BLANK
+        if found == CIRCULAR:
+            return Slip.CIRCULAR
+        if cell in self._located.live and self.slid(self._located.dragged(cell)):
+            return Slip.SLID
+        if is_error(found):
+            return Slip.ERROR
+        if key == turns.BEGIN and row in judgement.out_of_turn:
+            return Slip.OUT_OF_TURN
+        if key in EVENT_KEYS and judgement.events and judgement.events.is_misplaced(row):
+            return Slip.ORDER
+        if self.wrong_count(cell):
+            return Slip.WRONG_COUNT
+        if any(matches(found, value) for value in self._on_other_numbers(key, row, _neighbours)):
+            return Slip.BOUNDARY
+        # A whole number may be the complement's by chance.
+        complements = self._on_other_numbers(key, row, _complement) if (as_number(found) or 0.0) % 1 else ()
+        if any(matches(found, value) for value in complements):
+            return Slip.COMPLEMENT
+        for mistake, gives in self._usual_mistakes(key):
+            if not mistake.whole_column and matches(found, gives(row)):
+                return mistake.slip
+        return Slip.SIGN if expected and matches(found, -expected) else Slip.OTHER
+
+    def column_slip(self, key: str, cells: Collection[CellId]) -> Slip | None:
+        """The usual mistake that gives every one of a column's cells below the first row."""
+        rows = [row for _, row in cells if row]
+        for mistake, gives in self._usual_mistakes(key):
+            if all(matches(self.judgement.understood(key, row), gives(row)) for row in rows):
+                return mistake.slip
+        return None
+
+    def _find_usual_mistakes(self, key: str) -> list[tuple[UsualMistake, Step]]:
+        """Those declared beside the rule; failing that, the rule with a MAX or MIN left out."""
+        program, calculator = self._task.program, self.judgement.as_meant
+        found: list[tuple[UsualMistake, Step]] = []
+        for mistake in program.entries[key].mistakes:
+            if rules := program.other_rule(key, mistake.rule):
+                found.append((mistake, calculator.rule(rules)))
+        for side in () if found else (0, 1):
+            rule = program.rules[key].middle
+            if (without := nodes.rewritten(rule, lambda node, side=side: _one_side(node, side))) != rule:  # type: ignore[misc]
+                gives = calculator.formula(without)
+                found.append((UsualMistake(Slip.NO_MAX, "", whole_column=True), gives))
+        return found
+
+    def _slid(self, group: frozenset[CellId]) -> tuple[str, str] | None:
+        """A reference that moved as a formula was dragged over `group`: as it was, and as it became."""
+        if len(group) < 2:
+            return None
+        first, second = sorted(group)[:2]
+        if self._located.form((first[0], 0)) == self._located.form(first):
+            first, second = (first[0], 0), first
+        home = self._located.places[first][0]
+        formulas = (references(self._located.formulas[cell]) for cell in (first, second, max(group)))
+        for was, became, ended in zip(*formulas, strict=True):
+            if was.moves and self._should_stay(was, ended, home):
+                return was.text, became.text
+        return None
+
+    def _should_stay(self, was: Reference, ended: Reference, home: str) -> bool:
+        """Whether it points at an input, a lookup table or a lone constant, and not along a column."""
+        name = was.sheet or home
+        sheet = next((sheet for sheet in self._book.sheets if sheet.name == name), None)
+        corner, last = (was.rows[0], was.columns[0]), (ended.rows[-1], ended.columns[0])
+        if sheet is None or (name, was.rows[-1], was.columns[0]) in self._located.keys:
+            return name == INPUTS
+        is_block = len(was.rows) > 1 or (name != home and len(was.columns) > 1)
+        runs_out = corner in sheet.values and last not in sheet.values and last not in sheet.formulas
+        return name == INPUTS or is_block or runs_out
+
+    def _on_other_numbers(
+        self, key: str, row: int, others: Callable[[float, int], list[float]]
+    ) -> Iterator[Value]:
+        """What the rule gives for `others` of the random number that it reads, and of its digits."""
+        questions, values = self._task.questions, self.judgement.meant
+        for source in questions.reads[key] & questions.random_columns.keys():
+            digits, numbers = questions.random_columns[source], list(values[source])
+            number = numbers[row] if row < len(numbers) else None
+            for other in others(number, digits) if isinstance(number, float) else ():
+                numbers[row] = other
+                yield Calculator(self._task.program, {**values, source: numbers}).cell(key, row)
+
+    def wrong_count(self, cell: CellId) -> tuple[float, float] | None:
+        """The count that an average was divided by, if it is a likely wrong one; and the right count."""
+        key, program, values = cell[0], self._task.program, self.judgement.meant
+        quotient = None if "." in key else _quotient(program.rules[key].middle)
+        if quotient is None:
+            return None
+        total, count = (as_number(self.judgement.as_meant.formula(node)(0)) for node in quotient)
+        if not total or count is None or not count.is_integer():
+            return None
+        named = (as_number(values.get(name, [None])[0]) for name in ("customers", "served", "waited"))
+        for other in (count + 1, count - 1, *named, program.tables[MAIN].rows):
+            kind = Kind.SHARE if other and 0 <= total / other <= 1 else Kind.PLAIN
+            if other and other != count and matches(self.judgement.found.get(cell), total / other, kind):
+                return other, count
+        return None
 
 
-def queue_slip(column: str, found: object, expected: object, row: Mapping[str, object]) -> Slip:
-    """The usual mistake that gives `found` in a customer's row.
-
-    `row` holds what is known of: interarrival, arrival, service, begin, end, previous_interarrival,
-    and free (when this customer's server ended its previous service).
-    """
-    if is_error(found):
-        return Slip.ERROR
-    nan = float("nan")
-    known = {name: as_number(value) for name, value in row.items()}
-    gap, arrival, service, begin, end, free, previous_gap = (
-        nan if (number := known.get(name)) is None else number
-        for name in ("interarrival", "arrival", "service", "begin", "end", "free", "previous_interarrival")
-    )
-    right = as_number(expected)
-    suspects = {
-        "arrival": [(gap, Slip.NOT_CUMULATIVE), (gap + previous_gap, Slip.NOT_CUMULATIVE)],
-        "begin": [
-            (free, Slip.IGNORES_ARRIVAL if free < arrival else Slip.OTHER),
-            (arrival, Slip.IGNORES_SERVER),
-        ],
-        "end": [(arrival + service, Slip.END_FROM_ARRIVAL)],
-        "wait": [(begin - free, Slip.SWAPPED), (end - arrival, Slip.WAIT_WITH_SERVICE)],
-        "idle": [(begin - arrival, Slip.SWAPPED)],
-        "time_in_system": [(service, Slip.WITHOUT_WAIT)],
-    }.get(column, [])
-    if right is not None:
-        suspects.append((-right, Slip.SIGN))
-    return next((slip for value, slip in suspects if value == value and matches(found, value)), Slip.OTHER)
+def _one_side(node: nodes.Node, side: int) -> nodes.Node:
+    is_pair = isinstance(node, nodes.Call) and node.function in ("max", "min") and len(node.arguments) == 2
+    if (
+        isinstance(node, nodes.Call)
+        and is_pair
+        and not isinstance(node.arguments[side], nodes.Constant | nodes.Range | nodes.Across)
+    ):
+        return node.arguments[side]
+    return node
 
 
-def range_slid(formula: str | None, above: str | None) -> bool:
-    """Whether a lookup was copied from the cell above with a range that moved along."""
-    if not formula or not above or not _LOOKUP.search(formula) or shifted(above, 1, 0) != formula:
-        return False
-    # Cells of one row on the same sheet, such as the servers' free times, are meant to move along.
-    return any(other_sheet or top != bottom for other_sheet, top, bottom in _LOOSE_RANGE.findall(formula))
+def _neighbours(number: float, digits: int) -> list[float]:
+    if digits:
+        return [(number + step) % 10**digits for step in (-1, 1)]
+    return [max(number - _FRACTION_STEP, 0.0), min(number + _FRACTION_STEP, 1 - 1e-9)]
 
 
-def off_by_one(found: object, neighbours: Iterable[object]) -> bool:
-    """Whether `found` is what the lookup gives for the next random number up or down."""
-    return any(matches(found, value) for value in neighbours)
+def _complement(number: float, digits: int) -> list[float]:
+    return [] if digits else [1 - number]
 
 
-def wrong_count(found: object, total: float, count: float, others: Sequence[float] = ()) -> float | None:
-    """The count that `total` was divided by to give `found`, if it is a likely wrong one."""
-    likely = (count + 1, count - 1, *others)
-    return next((n for n in likely if n > 0 and n != count and total and _quotient(found, total / n)), None)
-
-
-def _quotient(found: object, value: float) -> bool:
-    return matches(found, value, Kind.SHARE if 0 <= value <= 1 else Kind.PLAIN)
+def _quotient(node: nodes.Node) -> tuple[nodes.Node, nodes.Node] | None:
+    """The total and the count of the first average in a rule."""
+    match node:
+        case nodes.Operation("/", (total, count)):
+            return total, count
+        case nodes.Call("average", (cells,)):
+            return nodes.Call("sum", (cells,)), nodes.Call("count", (cells,))
+        case nodes.Operation(_, arguments) | nodes.Call(_, arguments) | nodes.Defined(_, arguments, _):
+            return next(filter(None, map(_quotient, arguments)), None)
+    return None

@@ -1,81 +1,190 @@
-"""Says why a cell is wrong, with the student's own numbers."""
+"""Says why a cell loses marks: with the student's own numbers, and their formula beside a right one."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 
-from tablegen.grading.diagnoses import explain, off_by_one, queue_slip, range_slid, wrong_count
-from tablegen.grading.events import EVENT_KEYS
-from tablegen.grading.following import Judgement
-from tablegen.grading.matching import Kind, as_number, is_error, is_nothing, matches
+from tablegen.grading import turns
+from tablegen.grading.diagnoses import Diagnoser
+from tablegen.grading.event_order import EVENT_KEYS
+from tablegen.grading.follow_through import Judgement
+from tablegen.grading.formula_trials import Trials
+from tablegen.grading.locating import Located
+from tablegen.grading.matching import Kind, clock_text, is_nothing
+from tablegen.grading.mistakes import Mistake, plain
+from tablegen.grading.pictures import MOST_ROWS, Picture
+from tablegen.grading.right_formulas import RightFormulas
 from tablegen.grading.task import CellId, keys_read
-from tablegen.reading.grid import MINUTES_A_DAY
+from tablegen.reading import column_letters
+from tablegen.recalculation.workbook import Workbook
 from tablegen.rules import nodes
-from tablegen.rules.evaluate import Calculator, Values
+from tablegen.rules.evaluate import Values
 from tablegen.rules.model import MAIN, Role
 from tablegen.rules.slips import Slip
 from tablegen.rules.values import Value
 from tablegen.rules.words import describe, shown
 
-_SAME_AS = {"customer_state": "wait", "system_state": "idle"}
-_OF_FORMULAS = (Slip.TYPED, Slip.FRAGILE)
-_FRACTION_STEP = 0.01
 _LONGEST_RULE = 320
 _MOST_INPUTS = 6
-_ONLY_IF = re.compile(r"(.*) if .*, otherwise empty$")
-
-
-def displayed(value: Value, kind: Kind) -> Value:
-    if kind is not Kind.CLOCK or not isinstance(value, float):
-        return value
-    minutes, seconds = divmod(round(value % 1 * MINUTES_A_DAY * 60), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+_ERROR_CAUSES = {
+    "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",
+    "#REF!": "It refers to a cell that was deleted, or to a place outside its range.",
+    "#DIV/0!": "It divides by zero or by an empty cell.",
+    "#VALUE!": "It does arithmetic on text, such as a heading or a word.",
+    "#NAME?": "A function or a name in it is misspelt.",
+    "#NUM!": "A number in it is outside what the function takes.",
+}
 
 
 class Explainer:
-    def __init__(self, judgement: Judgement, formulas: Mapping[CellId, str]) -> None:
-        self._judgement, self._formulas = judgement, formulas
-        self._task, self._values = judgement.task, judgement.meant
+    def __init__(self, diagnoser: Diagnoser, located: Located, trials: Trials, workbook: Workbook) -> None:
+        self._diagnoser, self._located, self._trials, self._workbook = diagnoser, located, trials, workbook
+        self._judgement, self._task = diagnoser.judgement, diagnoser.judgement.task
+        self._own = _Numbers(self._judgement)
+        self._right_formulas = RightFormulas(self._judgement, located, workbook.book)
+        self._told: set[object] = set()
 
-    def why(self, cell: CellId, slip: Slip | None = None) -> tuple[Slip, Value, str]:
-        """The kind of mistake, what the cell should be, and the words for the student."""
-        (key, row), found, detail = cell, self._judgement.found.get(cell), ""
-        if slip is None and (count := self._wrong_count(cell)):
-            slip, detail = Slip.WRONG_COUNT, count
-        slip = slip or self._slip(cell)
+    def wrong_value(self, cell: CellId, slip: Slip | None) -> Mistake:
+        """`slip` is that of its whole column, where the column has a wrong rule."""
+        slip = slip or self._diagnoser.slip(cell)
+        key, row = cell
         follows = cell in self._judgement.expected and slip is not Slip.FILLER
-        right = self._values[key][row] if slip in _OF_FORMULAS else self._task.key[key][row]
-        expected = displayed(
-            self._judgement.expected[cell] if follows else right, self._task.questions.kinds[key]
+        expected = self._own.shown(
+            key, self._judgement.expected[cell] if follows else self._task.key[key][row]
         )
-        rule = self._rule(key, row) if follows or slip in _OF_FORMULAS else ""
-        if follows and key in EVENT_KEYS:
-            rule = self._event(row) or rule
-        if slip in _OF_FORMULAS:
-            told = f"The rule is: {rule}." if rule else ""
+        if key == turns.BEGIN and row in self._judgement.out_of_turn:
+            told = f"At that time it is the turn of customer {self._judgement.out_of_turn[row] + 1}."
         else:
-            told = f"It should be {shown(expected)}{': ' * bool(rule)}{rule}."
-        return slip, expected, explain(slip, found, detail + told)
+            rule = self._own.rule(key, row) if follows else ""
+            told = f"It should be {shown(expected)}{f': {rule}' if rule else ''}."
+        return self._mistake(cell, slip, expected, self._detail(cell, slip), told)
 
-    def _event(self, row: int) -> str:
-        event = self._judgement.events.event(row) if self._judgement.events else None
-        if event is None or not isinstance(event.time, float):
+    def right_by_chance(self, cell: CellId, slip: Slip) -> Mistake:
+        """A right value in a column whose rule is wrong."""
+        trial = self._on_other_numbers(cell)
+        told = "The value is right here, but by chance: the column's rule is wrong."
+        if slip is Slip.UNSORTED:
+            told = ""
+        return self._mistake(cell, slip, self._meant(cell), self._detail(cell, slip), told, trial)
+
+    def unsound(self, cell: CellId, slip: Slip) -> Mistake:
+        """A right value that is typed, or whose formula is right only for these numbers."""
+        told = self._on_other_numbers(cell) if slip is Slip.FRAGILE else ""
+        rule = "" if told else self._own.rule(*cell)
+        return self._mistake(cell, slip, self._meant(cell), told or (rule and f"The rule is: {rule}."))
+
+    def _meant(self, cell: CellId) -> Value:
+        return self._own.shown(cell[0], self._judgement.meant[cell[0]][cell[1]])
+
+    def _mistake(self, cell: CellId, slip: Slip, expected: Value, *sentences: str) -> Mistake:
+        key, places = cell[0], self._located.places
+        formula, right_formulas, trial = "", {}, self._trials.failures.get(cell)
+        if cell in self._located.formulas:
+            sheet = next(sheet for sheet in self._workbook.as_read.sheets if sheet.name == places[cell][0])
+            formula = sheet.formulas.get(places[cell][1:], self._located.formulas[cell])
+        wants_formula = (formula or self._task.questions.needs_formula(key)) and cell in places
+        if wants_formula and self._task.lab.show_formulas and slip is not Slip.UNSORTED:
+            right_formulas = self._right_formulas.at(cell)
+        is_first = (
+            trial is not None and cell not in self._judgement.expected and (key, slip) not in self._told
+        )
+        if is_first:
+            self._told.add((key, slip))
+        return Mistake(
+            *(self._located.where(cell) if cell in places else (self._task.questions.sheet_of(key), "")),
+            column=self._task.program.entries[key].title,
+            found=plain(self._own.shown(key, self._judgement.found.get(cell))),
+            expected=plain(expected),
+            why=" ".join(filter(None, (slip.advice, *sentences))),
+            slip=slip,
+            formula=formula,
+            right_formulas=right_formulas,
+            other_numbers=self._picture(cell, trial) if trial and is_first else None,
+        )
+
+    def _detail(self, cell: CellId, slip: Slip) -> str:
+        if slip is Slip.ERROR:
+            return _ERROR_CAUSES.get(str(self._judgement.found.get(cell)), "")
+        if slip is Slip.WRONG_COUNT and (counts := self._diagnoser.wrong_count(cell)):
+            return "It divides by {:g}, not by {:g}.".format(*counts)
+        if (
+            slip is Slip.SLID
+            and cell in self._located.live
+            and (moved := self._diagnoser.slid(self._located.dragged(cell)))
+        ):
+            fixed = re.sub(r"\$?\b([A-Z]{1,3})\$?(\d+)\b(?!.*!)", r"$\1$\2", moved[0])
+            return f"{moved[0]} became {moved[1]} in the next row; write {fixed}."
+        return ""
+
+    def _on_other_numbers(self, cell: CellId) -> str:
+        if not (trial := self._trials.failures.get(cell)):
             return ""
-        kind, customer, time = map(shown, event)
-        return f"by the times in your Simulation sheet, this event is {kind}, customer {customer}, at {time}"
+        numbers, (key, row) = _Numbers(trial), cell
+        gave, right = (
+            shown(numbers.shown(key, value)) for value in (trial.found[cell], trial.expected[cell])
+        )
+        rule = numbers.rule(key, row)
+        return f"On other random numbers it gives {gave} in place of {right}{f': {rule}' if rule else ''}."
 
-    def _rule(self, key: str, row: int) -> str:
-        program = self._task.program
-        about, rule = program.entries[key].about.rstrip("."), program.rules[key].at(row)
-        if isinstance(rule, nodes.Constant) or (about and key in EVENT_KEYS):
+    def _picture(self, cell: CellId, trial: Judgement) -> Picture:
+        """The other random numbers, to be typed in, with what the rule reads and gives on them."""
+        questions, numbers, (key, row) = self._task.questions, _Numbers(trial), cell
+        wanted = {*questions.drawn, *questions.reads[key].intersection(questions.asked), key}
+        columns = [k for k in self._task.program.entries if k in wanted and k.startswith(f"{MAIN}.")]
+        columns = [other for other in columns if (other, 0) in self._located.places]
+        rows = [
+            r
+            for r in range(trial.task.program.rows(f"{MAIN}."))
+            if columns and (columns[0], r) in self._located.places
+        ]
+        rows = rows[: row + 1][-MOST_ROWS:] if key in columns else rows[:MOST_ROWS]
+
+        def text(other: str, at: int) -> tuple[str, str]:
+            value = trial.found.get((other, at), trial.task.key[other][at])
+            return ("" if is_nothing(value) else shown(numbers.shown(other, value))), "wrong" if (
+                other,
+                at,
+            ) == cell else ""
+
+        return Picture(
+            "On other random numbers",
+            [column_letters(self._located.places[other, 0][2]) for other in columns],
+            [self._task.program.entries[other].title for other in columns],
+            [
+                (self._located.places[columns[0], at][1], [text(other, at) for other in columns])
+                for at in rows
+            ],
+        )
+
+
+class _Numbers:
+    """The words of rules with the numbers of one judgement in them."""
+
+    def __init__(self, judgement: Judgement) -> None:
+        self._judgement, self._task = judgement, judgement.task
+
+    def shown(self, key: str, value: Value) -> Value:
+        is_clock = self._task.questions.kinds[key] is Kind.CLOCK and isinstance(value, float)
+        return clock_text(value) if is_clock and isinstance(value, float) else value
+
+    def rule(self, key: str, row: int) -> str:
+        program, events = self._task.program, self._judgement.events
+        about, rule = program.entries[key].about, program.rules[key].at(row)
+        if key in EVENT_KEYS and events and isinstance(events.event(row).time, float):
+            kind, customer, time = map(shown, events.event(row))
+            return (
+                f"by the times in your Simulation sheet, this event is {kind}, customer {customer}, at {time}"
+            )
+        if isinstance(rule, nodes.Constant) or key in EVENT_KEYS:
             return about
         if about:
             # Such a rule is hard to read word for word, so its sentence is given, and then what it reads.
             inputs = list(dict.fromkeys(self._inputs(rule, row)))
             return f"{about}. Here {', '.join(inputs)}" if 0 < len(inputs) <= _MOST_INPUTS else about
-        words = describe(program, key, row, self._quoted)
-        if not is_nothing(self._judgement.expected.get((key, row), 0.0)):
-            words = _ONLY_IF.sub(r"\1", words)
+        match rule:
+            case nodes.Operation("if", (test, then, nodes.Constant(""))):
+                rule = then if self._judgement.as_meant.formula(test)(row) is True else rule
+        words = describe(program, key, row, self._quoted, rule)
         return words if len(words) <= _LONGEST_RULE else ""
 
     def _inputs(self, rule: nodes.Node, row: int) -> Iterator[str]:
@@ -87,102 +196,10 @@ class Explainer:
                     entry.role is Role.WORKING and not entry.unit
                 )
                 if not is_bookkeeping and not is_nothing(value):
-                    yield f"{'the previous ' * (shift < 0)}{entry.title} is {shown(value)}"
+                    yield f"{'the previous ' if shift < 0 else ''}{entry.title} is {shown(value)}"
 
     @cached_property
     def _quoted(self) -> Values:
+        values = self._judgement.meant
         clocks = [key for key, kind in self._task.questions.kinds.items() if kind is Kind.CLOCK]
-        return self._values | {
-            key: [displayed(value, Kind.CLOCK) for value in self._values[key]] for key in clocks
-        }
-
-    def _slip(self, cell: CellId) -> Slip:
-        (key, row), found = cell, self._judgement.found.get(cell)
-        formula, above, below = (self._formulas.get((key, row + shift)) for shift in (0, -1, 1))
-        if is_nothing(found):
-            return Slip.BLANK
-        if range_slid(formula, above) or (above and range_slid(below, formula)):
-            return Slip.SLID
-        if is_error(found):
-            return Slip.ERROR
-        if key in EVENT_KEYS and self._judgement.events and self._judgement.events.is_misplaced(row):
-            return Slip.ORDER
-        if off_by_one(found, self._on_other_numbers(key, row, _neighbours)):
-            return Slip.BOUNDARY
-        # A whole number may be the complement's by chance.
-        if (as_number(found) or 0.0) % 1 and any(
-            matches(found, value) for value in self._on_other_numbers(key, row, _complement)
-        ):
-            return Slip.COMPLEMENT
-        table, _, name = key.partition(".")
-        if table != MAIN:
-            return Slip.OTHER
-        return queue_slip(
-            _SAME_AS.get(name, name), found, self._judgement.expected[cell], self._customer(row)
-        )
-
-    def _on_other_numbers(
-        self, key: str, row: int, others: Callable[[float, int], list[float]]
-    ) -> Iterator[Value]:
-        """What the rule gives for `others` of the random number that it reads, and of its digits."""
-        questions = self._task.questions
-        for source in questions.reads[key] & questions.random_columns.keys():
-            digits, numbers = questions.random_columns[source], list(self._values[source])
-            number = numbers[row] if row < len(numbers) else None
-            for other in others(number, digits) if isinstance(number, float) else ():
-                numbers[row] = other
-                yield Calculator(self._task.program, {**self._values, source: numbers}).cell(key, row)
-
-    def _customer(self, row: int) -> dict[str, object]:
-        def column(name: str) -> list[Value]:
-            return self._values.get(f"{MAIN}.{name}") or [None] * self._task.program.tables[MAIN].rows
-
-        known: dict[str, object] = {
-            name: column(name)[row] for name in ("interarrival", "arrival", "service", "begin", "end")
-        }
-        servers, ends = column("server"), column("end")
-        earlier = (
-            ends[r] for r in reversed(range(row)) if servers[r] == servers[row] and not is_nothing(ends[r])
-        )
-        return known | {
-            "free": next(earlier, 0.0),
-            "previous_interarrival": column("interarrival")[row - 1] if row else None,
-        }
-
-    def _wrong_count(self, cell: CellId) -> str:
-        key, row = cell
-        quotient = None if "." in key else _quotient(self._task.program.rules[key].at(row))
-        if quotient is None:
-            return ""
-        calculator = Calculator(self._task.program, self._values)
-        total, count = (as_number(calculator.formula(node)(row)) for node in quotient)
-        if total is None or count is None:
-            return ""
-        likely = [self._values.get(name, [None])[0] for name in ("customers", "served", "waited")]
-        counts = [n for n in likely if isinstance(n, float)] + [self._task.program.tables[MAIN].rows]
-        used = (
-            wrong_count(self._judgement.found.get(cell), total, count, counts) if count.is_integer() else None
-        )
-        return f"It divides by {used:g}, not by {count:g}. " if used else ""
-
-
-def _neighbours(number: float, digits: int) -> list[float]:
-    if digits:
-        return [(number + step) % 10**digits for step in (-1, 1)]
-    return [max(number - _FRACTION_STEP, 0.0), min(number + _FRACTION_STEP, 1 - 1e-9)]
-
-
-def _complement(number: float, digits: int) -> list[float]:
-    return [] if digits else [1 - number]
-
-
-def _quotient(node: nodes.Node) -> tuple[nodes.Node, nodes.Node] | None:
-    """The total and the count of the first average in a rule."""
-    match node:
-        case nodes.Operation("/", (total, count)):
-            return total, count
-        case nodes.Call("average", (cells,)):
-            return nodes.Call("sum", (cells,)), nodes.Call("count", (cells,))
-        case nodes.Operation(_, arguments) | nodes.Call(_, arguments):
-            return next(filter(None, map(_quotient, arguments)), None)
-    return None
+        return values | {key: [self.shown(key, value) for value in values[key]] for key in clocks}

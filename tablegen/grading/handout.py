@@ -7,6 +7,11 @@ from tablegen.rules.model import Role
 from tablegen.workbook.copies import Copy
 
 _FORMULAS = "Formulas carry {:.0%} of the marks: they must still be right when the random numbers change."
+_EVENTS = "The Events sheet needs none: it is marked on the order of its events."
+_MARKING = (
+    "A slip costs only its own cell, and what follows from it keeps its marks. A wrong rule costs its whole "
+    "column. If you round, keep at least two decimals."
+)
 _VALUES = "Typed values earn as much as formulas."
 
 
@@ -28,11 +33,14 @@ def handout(task: Task) -> Copy:
     kept = _reached(unasked - cut_off, questions.reads, working)
     empty = (working - kept) | (cut_off & after_answers)
     typed = {key: range(program.rows(key)) for key in cut_off - after_answers} | questions.worked
-    rubric = _FORMULAS.format(lab.formula_share) if lab.require_formulas and lab.formula_share else _VALUES
+    needed = {questions.needs_formula(key) and bool(lab.formula_share) for key in questions.asked}
+    rubric = _FORMULAS.format(lab.formula_share) if True in needed else _VALUES
+    if len(needed) > 1:
+        rubric += f" {_EVENTS}"
     return Copy(
         blank={key: range(program.rows(key)) for key in empty} | questions.asked,
         typed={key: {row: task.key[key][row] for row in rows} for key, rows in typed.items() if rows},
-        instructions=f"{lab.instructions}\n{rubric}".strip(),
+        instructions=f"{lab.instructions}\n{rubric}\n{_MARKING}".strip(),
     )
 
 

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from tablegen.grading.matching import as_number, folded, matches
 from tablegen.grading.task import EVENTS, CellId, Task
-from tablegen.reading import Book, Position, Sheet, Value
-from tablegen.recalculation.calculators import Cells, Place
+from tablegen.reading import Book, Position, Sheet, Value, address
+from tablegen.reading.formulas import dragged_form, is_live, references
+from tablegen.recalculation.cells import Cells, Place
+from tablegen.recalculation.workbook import Workbook
 from tablegen.rules.model import Entry, Figure, Table
 
 Name = TypeVar("Name")
@@ -17,8 +19,6 @@ Name = TypeVar("Name")
 _LONGEST_HEADER = 300
 _MOST_INSERTED_COLUMNS = 8
 _UNIT = re.compile(r"\s*[(\[][^()]*[)\]]\s*$")
-_TEXT = re.compile(r'"[^"]*"')
-_READS_A_CELL = re.compile(r"(?<![\w.])(?!(?:TRUE|FALSE)\b)[^\W\d][\w.]*(?![\w.]*\()|\d:\$?\d|ROW\(", re.I)
 
 
 @dataclass
@@ -28,9 +28,65 @@ class Located:
     live: set[CellId] = field(default_factory=set)  # formulas that read a cell: not =14, nor =9+5
     in_arrays: set[CellId] = field(default_factory=set)  # these cannot be typed over one by one
     doubts: list[str] = field(default_factory=list)
+    _dragged: dict[CellId, frozenset[CellId]] = field(default_factory=dict)
 
     def values(self, cells: Cells, wanted: Iterable[CellId]) -> dict[CellId, Value | None]:
         return {cell: cells[self.places[cell]] for cell in wanted}
+
+    def where(self, cell: CellId) -> tuple[str, str]:
+        sheet, row, column = self.places[cell]
+        return sheet, address(row, column)
+
+    def add(self, cell: CellId, sheet: Sheet, at: Position) -> None:
+        self.places[cell] = (sheet.name, *at)
+        if formula := sheet.formulas.get(at):
+            self._add_formula(cell, formula)
+
+    def add_arrays(self, workbook: Workbook) -> None:
+        """Give each cell that an array formula fills that formula."""
+        formulas = {sheet.name: sheet.formulas for sheet in workbook.book.sheets}
+        for name, rows, columns in workbook.arrays() if self.formulas else ():
+            for cell, (sheet, row, column) in self.places.items():
+                formula = formulas.get(name, {}).get((rows[0], columns[0]))
+                if formula and sheet == name and row in rows and column in columns:
+                    self._add_formula(cell, formula)
+                    self.in_arrays.add(cell)
+
+    def _add_formula(self, cell: CellId, formula: str) -> None:
+        self.formulas[cell] = formula
+        if is_live(formula):
+            self.live.add(cell)
+
+    @cached_property
+    def keys(self) -> dict[Place, str]:
+        return {place: key for (key, _), place in self.places.items()}
+
+    def form(self, cell: CellId) -> str:
+        """A cell's formula, as a text that is the same for all those dragged from it."""
+        formula = self.formulas.get(cell, "")
+        return (
+            formula if cell in self.in_arrays or not formula else dragged_form(formula, self.places[cell][1])
+        )
+
+    def dragged(self, cell: CellId) -> frozenset[CellId]:
+        """The cells of a column that have one formula. The first row stands alone, as its rule often does."""
+        key, row = cell
+        if row and cell not in self._dragged:
+            groups: dict[str, list[CellId]] = {}
+            for other in (other for other in self.formulas if other[0] == key and other[1]):
+                groups.setdefault(self.form(other), []).append(other)
+            self._dragged |= {other: frozenset(group) for group in groups.values() for other in group}
+        return self._dragged.get(cell, frozenset([cell]))
+
+    def reads(self, cell: CellId) -> dict[str, bool]:
+        """The columns and statistics that a cell's formula reads, and whether it does so in its own row."""
+        sheet, row, _ = self.places[cell]
+        found: dict[str, bool] = {}
+        for read in references(self.formulas[cell]):
+            for (name, at, column), key in self.keys.items():
+                if name == (read.sheet or sheet) and read.covers(at, column):
+                    found[key] = found.get(key, False) or (name, at) == (sheet, row)
+        return found
 
 
 @dataclass(frozen=True)
@@ -41,12 +97,8 @@ class _Block:
     cells: dict[CellId, Position]
 
 
-def is_live(formula: str) -> bool:
-    return bool(_READS_A_CELL.search(_TEXT.sub("", formula)))
-
-
-def locate(task: Task, book: Book) -> Located:
-    questions, finder, located = task.questions, _Finder(task, book), Located()
+def locate(task: Task, workbook: Workbook) -> Located:
+    questions, finder, located = task.questions, _Finder(task, workbook.book), Located()
     needed = [*questions.asked, *questions.drawn]
     for table in task.program.tables.values():
         if any(key.startswith(f"{table.name}.") for key in needed):
@@ -54,6 +106,7 @@ def locate(task: Task, book: Book) -> Located:
     figures = [figure for name, figure in task.program.model.figures.items() if name in questions.asked]
     for name in dict.fromkeys(figure.sheet for figure in figures):
         _add(located, finder.best(name, finder.statistics([one for one in figures if one.sheet == name])))
+    located.add_arrays(workbook)
     lost: dict[str, list[str]] = {}
     for key, rows in questions.asked.items():
         if rows and not any((key, row) in located.places for row in rows):
@@ -65,14 +118,9 @@ def locate(task: Task, book: Book) -> Located:
 
 
 def _add(located: Located, block: _Block | None) -> None:
-    if block is None:
-        return
-    for cell, position in block.cells.items():
-        located.places[cell] = (block.sheet.name, *position)
-        if formula := block.sheet.formulas.get(position):
-            located.formulas[cell] = formula
-            if is_live(formula):
-                located.live.add(cell)
+    if block:
+        for cell, position in block.cells.items():
+            located.add(cell, block.sheet, position)
 
 
 @lru_cache(maxsize=10_000)

@@ -1,24 +1,13 @@
-"""What marking one file gives, and how right cells become points."""
+"""What marking one file gives."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tablegen.editing.annotate import Note, Tone
-from tablegen.grading.cell_notes import carried_notes, mistake_notes
-from tablegen.grading.mistakes import Mistake
-from tablegen.scenario.lab import Lab
+from tablegen.grading.cell_notes import CARRIED_NOTE, column_notes, mistake_notes
+from tablegen.grading.mistakes import Group, Mistake, grouped
+from tablegen.grading.pictures import Picture
 
-MAIN_SHEET = "Simulation"
-_MAIN_WEIGHT, _OTHER_WEIGHT = 3.0, 1.0
-
-
-@dataclass
-class Tally:
-    """Of one sheet's asked cells, how many are right, and how many of those have a sound formula."""
-
-    asked: int = 0
-    right: int = 0
-    formulas: int = 0
+_SMALLEST_LOSS = 0.01  # scores have two decimals
 
 
 @dataclass(frozen=True)
@@ -28,44 +17,52 @@ class Part:
     max_score: float
 
 
+@dataclass(frozen=True)
+class Unearned:
+    """Cells that follow from the student's own, and still earn nothing for their values."""
+
+    cells: list[tuple[str, str]]  # sheet and cell
+    why: str
+    cost: float
+
+
 @dataclass
 class Marks:
+    """Marks without parts mean that there is no score."""
+
     parts: list[Part]
     mistakes: list[Mistake] = field(default_factory=list)
-    # Right values that lose the formula marks.
+    # Right values that lose marks: for want of a sound formula, or because they come from a wrong rule.
     formula_faults: list[Mistake] = field(default_factory=list)
     carried: list[tuple[str, str]] = field(default_factory=list)  # sheet and cell
+    unearned: Unearned | None = None
     notes: list[str] = field(default_factory=list)  # for the student and the teacher
     doubts: list[str] = field(default_factory=list)  # for the teacher; any makes the status "review"
+    pictures: list[Picture] = field(default_factory=list)
+    is_untouched: bool = False  # no asked cell is filled in
     # The drawn numbers of a free-form table, by which two files with the same ones are noticed.
     fingerprint: tuple[float, ...] = ()
 
     @property
     def score(self) -> float:
-        return round(sum(part.score for part in self.parts), 2)
+        """Rounding never makes a full score of one with a mistake."""
+        score, full = sum(part.score for part in self.parts), sum(part.max_score for part in self.parts)
+        return round(score if full - score < 1e-9 else max(0.0, min(score, full - _SMALLEST_LOSS)), 2)
+
+    @property
+    def causes(self) -> list[Group]:
+        """The mistakes and faults by what caused them, the dearest first."""
+        return sorted(
+            grouped([*self.mistakes, *self.formula_faults]), key=lambda group: -round(group.cost, 6)
+        )
 
     def annotations(self) -> list[Note]:
+        """Where a cell has several, the first counts."""
+        unearned = (
+            column_notes(self.unearned.cells, Tone.UNEARNED, self.unearned.why) if self.unearned else []
+        )
         return [
-            *mistake_notes(self.mistakes),
-            *mistake_notes(self.formula_faults, Tone.FORMULA),
-            *carried_notes(self.carried),
+            *mistake_notes(self.mistakes, self.formula_faults),
+            *unearned,
+            *column_notes(self.carried, Tone.CARRIED, CARRIED_NOTE),
         ]
-
-
-def scored(lab: Lab, tallies: Mapping[str, Tally]) -> list[Part]:
-    """The points of each sheet that has asked cells, then those for formulas."""
-    chosen = {name.casefold(): weight for name, weight in lab.weights.items()}
-    weights = {
-        name: chosen.get(name.casefold(), _MAIN_WEIGHT if name == MAIN_SHEET else _OTHER_WEIGHT)
-        for name, tally in tallies.items()
-        if tally.asked
-    }
-    whole = sum(weights.values()) or 1.0
-    share = lab.formula_share if lab.require_formulas else 0.0
-    parts, formulas = [], 0.0
-    for name, weight in weights.items():
-        tally, points = tallies[name], lab.points * weight / whole
-        parts.append(Part(name, points * (1 - share) * tally.right / tally.asked, points * (1 - share)))
-        formulas += points * share * tally.formulas / tally.asked
-    parts.append(Part("Formulas", formulas, lab.points * share))
-    return [part for part in parts if part.max_score]

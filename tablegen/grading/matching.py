@@ -1,6 +1,7 @@
 """Whether what a student wrote says the same as what was expected."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum
 
 from tablegen.reading import ErrorValue, TimeValue, parse_clock, parse_number
@@ -37,6 +38,19 @@ def is_nothing(value: object) -> bool:
     return value is None or (type(value) is str and folded(value) in _NOTHING_WORDS)
 
 
+def is_constant(values: Iterable[object]) -> bool:
+    """Whether all say the same, empty cells aside."""
+    plain = (
+        folded(str(v)) if (n := as_number(v)) is None else round(n, 9) for v in values if not is_nothing(v)
+    )
+    return len(set(plain)) <= 1
+
+
+def clock_text(days: float) -> str:
+    minutes, seconds = divmod(round(days % 1 * MINUTES_A_DAY * 60), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
 def as_number(value: object) -> float | None:
     """The number a cell stands for, be it typed as text, with a unit, or as a word such as "Busy"."""
     if isinstance(value, float | int):
@@ -58,7 +72,10 @@ def matches(found: object, expected: object, kind: Kind = Kind.PLAIN, tolerance:
     if target is None:
         return isinstance(found, str) and folded(found) == folded(str(expected))
     if kind is Kind.CLOCK:
-        return _same_clock(found, target * MINUTES_A_DAY, tolerance)
+        spellings = [found]
+        if (number := as_number(found)) and 1 <= number < 24 and round(number, 2) == number:
+            spellings.append(f"{number:.2f}".replace(".", ":"))  # 8.35 for 8:35
+        return any(_same_clock(one, target * MINUTES_A_DAY, tolerance) for one in spellings)
     if kind is Kind.SHARE:
         # A tolerance meant for minutes would let any probability pass.
         tolerance = min(tolerance, 0.01)

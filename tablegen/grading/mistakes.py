@@ -1,9 +1,11 @@
-"""A wrong cell, and the same mistake dragged down a column."""
+"""A cell that loses marks, and the groups of such cells that have one cause."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 
+from tablegen.grading.pictures import Picture
 from tablegen.reading import address, position
 from tablegen.rules.slips import Slip
 
@@ -20,37 +22,91 @@ class Mistake:
     expected: Shown
     why: str
     slip: Slip = Slip.OTHER
+    cause: str = ""  # the same for all the cells of one wrong rule, in whatever column
+    cost: float = 0.0  # in points
+    formula: str = ""  # the student's
+    # By address: one that would be right here, then any for the grey cells that it needs.
+    right_formulas: Mapping[str, str] = field(default_factory=dict)
+    other_numbers: Picture | None = None  # those on which its formula fails
+
+    @property
+    def right_formula(self) -> str:
+        return self.right_formulas.get(self.cell, "")
+
+    @property
+    def working(self) -> str:
+        """The grey cells that `right_formula` needs, in words."""
+        steps = [f"{cell} {formula}" for cell, formula in self.right_formulas.items() if cell != self.cell]
+        return f"It needs these grey cells, filled down: {'; '.join(steps)}" if steps else ""
+
+    @property
+    def told(self) -> str:
+        """All that is said of it, as lines of plain text."""
+        right = self.right_formula and f"A formula that would be right: {self.right_formula}"
+        return "\n".join(filter(None, (self.why, right, self.working)))
 
     def as_json(self) -> dict[str, Shown]:
         fields = ("sheet", "cell", "column", "found", "expected", "why")
-        return {name: plain(getattr(self, name)) for name in fields}
+        formulas = {"formula": self.formula, "right_formula": self.right_formula}
+        return {name: plain(getattr(self, name)) for name in fields} | {
+            k: v for k, v in formulas.items() if v
+        }
 
 
 @dataclass(frozen=True)
 class Group:
-    """Cells with one kind of mistake, as a rule in one column. It is told once, by its first cell."""
+    """Cells with one cause, or one kind of slip in one column."""
 
     mistakes: list[Mistake]
 
-    @property
+    @cached_property
     def first(self) -> Mistake:
-        return self.mistakes[0]
+        """The one that shows it best: a wrong value, or else a failure on other numbers."""
+        first = self.mistakes[0]
+        return (
+            first
+            if first.found != first.expected
+            else next((m for m in self.mistakes if m.other_numbers), first)
+        )
+
+    @property
+    def is_told_once(self) -> bool:
+        return bool(self.first.cause or self.first.slip.advice)
+
+    @property
+    def title(self) -> str:
+        slip = self.first.slip
+        return slip.title if slip.advice else f"{self.columns}: {slip.title.lower()}"
 
     @property
     def columns(self) -> str:
         titles = list(dict.fromkeys(mistake.column for mistake in self.mistakes))
-        return ", ".join(titles[:3]) + f" and {len(titles) - 3} more" * (len(titles) > 3)
+        return ", ".join(titles[:3]) + (f" and {len(titles) - 3} more" if len(titles) > 3 else "")
 
     @property
     def cells(self) -> str:
         return spans(mistake.cell for mistake in self.mistakes)
 
+    @property
+    def places(self) -> str:
+        sheets = dict.fromkeys(mistake.sheet for mistake in self.mistakes)
+        return "; ".join(
+            f"{sheet} {spans(m.cell for m in self.mistakes if m.sheet == sheet)}".strip() for sheet in sheets
+        )
+
+    @property
+    def cost(self) -> float:
+        return sum(mistake.cost for mistake in self.mistakes)
+
 
 def grouped(mistakes: Iterable[Mistake]) -> list[Group]:
-    groups: dict[tuple[str, str, Slip], list[Mistake]] = {}
+    groups: dict[object, list[Mistake]] = {}
     for mistake in mistakes:
         column = "" if mistake.slip in _ALIKE_IN_ANY_COLUMN else mistake.column
-        groups.setdefault((mistake.sheet, column, mistake.slip), []).append(mistake)
+        is_shared = mistake.cause and mistake.slip is not Slip.FILLER
+        groups.setdefault(mistake.cause if is_shared else (mistake.sheet, column, mistake.slip), []).append(
+            mistake
+        )
     return [Group(members) for members in groups.values()]
 
 

@@ -1,43 +1,60 @@
 """One student's lab: the model, its right values, and which cells are asked."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import TypeAlias
 
 from tablegen.errors import InputError, suggestion
-from tablegen.grading.matching import Kind, folded
+from tablegen.grading.matching import Kind, folded, matches
+from tablegen.grading.scheme import (
+    FULL_SUMMARY,
+    LESSON_WEIGHTS,
+    MAIN_SHEET,
+    MAIN_WEIGHT,
+    OTHER_WEIGHT,
+    SUMMARY_SHEET,
+    Heading,
+    Scheme,
+)
 from tablegen.rules import nodes
-from tablegen.rules.evaluate import Values
+from tablegen.rules.evaluate import Calculator, Values, evaluate
 from tablegen.rules.model import MAIN, Column, Entry, Figure, Role
-from tablegen.rules.program import Program
+from tablegen.rules.program import Program, Rules
 from tablegen.scenario.lab import Lab
+from tablegen.scenario.model import AnyScenario
+from tablegen.scenario.numbers import Numbers
+from tablegen.tables.build import build_model
 from tablegen.tables.distributions import INPUTS
+from tablegen.tables.double_zero import with_double_zero_last
 from tablegen.workbook.layout import Layout
 
 CellId: TypeAlias = tuple[str, int]  # an entry's key, and a row from 0
 
 EVENTS = "events"
-SUMMARY_SHEET = "Summary"
 _SHARE_WORDS = ("probability", "utilisation", "utilization", "share", "fraction", "proportion")
 
 
 class Questions:
     """What a [lab] table asks of a model, whatever its numbers."""
 
-    def __init__(self, program: Program, lab: Lab) -> None:
+    def __init__(self, program: Program, lab: Lab, scheme: Scheme | None = None) -> None:
+        """`scheme` is that of an assignment; without one, it is made from the model."""
         self.program, self.lab = program, lab
         answers = [key for key, entry in program.entries.items() if entry.role is Role.ANSWER]
-        statistics = [key for key in answers if self._is_statistic(key)]
-        events = [key for key in answers if key.startswith(f"{EVENTS}.")]
-        columns = [key for key in answers if key not in statistics and key not in events]
-        columns = self._chosen("columns", lab.columns, columns)
-        chosen = {*columns, *self._chosen("statistics", lab.statistics, statistics), *events * lab.events}
         sheets = [sheet.name for sheet in program.model.sheets]
         answers.sort(key=lambda key: sheets.index(self.sheet_of(key)))
+        chosen = scheme.weights.keys() if scheme else self._chosen_by_lab(answers)
         self.worked = {key: range(self._worked_rows(key)) for key in answers if key in chosen}
         self.asked = {key: range(len(rows), program.rows(key)) for key, rows in self.worked.items()}
-        self._check()
+        if not any(self.asked.values()):
+            raise InputError("lab: asks for nothing. Name some columns or statistics, or lower worked_rows.")
+        self.scheme = scheme or self._new_scheme()
+        self.weights, self.sheet_weights = self._weighed()
+
+    def needs_formula(self, key: str) -> bool:
+        return self.lab.require_formulas and (self.lab.event_formulas or not key.startswith(f"{EVENTS}."))
 
     def sheet_of(self, key: str) -> str:
         entry, table = self.program.entries[key], self.program.table_of(key)
@@ -108,37 +125,74 @@ class Questions:
     def _worked_rows(self, key: str) -> int:
         return 0 if self._is_statistic(key) else min(self.lab.worked_rows, self.program.rows(key))
 
-    def _chosen(self, setting: str, names: Sequence[str] | None, keys: list[str]) -> list[str]:
-        if names is None:
-            return keys
-        chosen: list[str] = []
-        entries = {key: self.program.entries[key] for key in keys}
-        for name in names:
-            found = [
-                k for k, e in entries.items() if folded(name) in map(folded, (k, e.name, e.title, e.header))
-            ]
-            if not found:
-                known = suggestion(name, dict.fromkeys(entry.name for entry in entries.values()))
-                raise InputError(f"lab.{setting}: '{name}' is not one that students can be asked. {known}")
-            chosen += [key for key in found if key.startswith(f"{MAIN}.")] or found
+    def _chosen_by_lab(self, answers: list[str]) -> set[str]:
+        statistics = [key for key in answers if self._is_statistic(key)]
+        events = [key for key in answers if key.startswith(f"{EVENTS}.")]
+        columns = [key for key in answers if key not in statistics and key not in events]
+        chosen = set(events if self.lab.events else ())
+        for setting, names, keys in (
+            ("columns", self.lab.columns, columns),
+            ("statistics", self.lab.statistics, statistics),
+        ):
+            chosen.update(keys if names is None else ())
+            for name in names or ():
+                if not (found := self._named(name, keys)):
+                    known = suggestion(name, dict.fromkeys(self.program.entries[key].name for key in keys))
+                    raise InputError(
+                        f"lab.{setting}: '{name}' is not one that students can be asked. {known}"
+                    )
+                chosen.update(found)
         return chosen
 
-    def _check(self) -> None:
-        sheets = {self.sheet_of(key) for key, rows in self.asked.items() if rows}
-        if not sheets:
-            raise InputError("lab: asks for nothing. Name some columns or statistics, or lower worked_rows.")
-        known = [sheet.name.casefold() for sheet in self.program.model.sheets]
-        weights = {name.casefold(): weight for name, weight in self.lab.weights.items()}
-        for name in weights.keys() - known:
-            raise InputError(f"lab.weights: there is no sheet '{name}'. {suggestion(name, known)}")
-        if not any(weights.get(sheet.casefold(), 1) for sheet in sheets):
-            raise InputError("lab.weights: every sheet that is asked has the weight 0. Raise one.")
+    def _named(self, name: str, keys: Sequence[str]) -> list[str]:
+        """Those that have this name or heading. A column of the main table goes before any other."""
+        entries = {key: self.program.entries[key] for key in keys}
+        found = [k for k, e in entries.items() if folded(name) in map(folded, (k, e.name, e.title, e.header))]
+        return [key for key in found if key.startswith(f"{MAIN}.")] or found
+
+    def _new_scheme(self) -> Scheme:
+        entries, sheets = self.program.entries, [self.sheet_of(key) for key in self.asked]
+        sheet_weights = {sheet: MAIN_WEIGHT if sheet == MAIN_SHEET else OTHER_WEIGHT for sheet in sheets}
+        if SUMMARY_SHEET in sheets and self.lab.statistics is None:
+            sheet_weights[SUMMARY_SHEET] *= min(1.0, sheets.count(SUMMARY_SHEET) / FULL_SUMMARY)
+        return Scheme(
+            headings={
+                key: Heading(title=entry.title, unit=entry.unit)
+                for key, entry in entries.items()
+                if key in self.asked or ("." in key and self.sheet_of(key) in sheets)
+            },
+            weights={key: LESSON_WEIGHTS[entries[key].lesson] for key in self.asked},
+            sheet_weights=sheet_weights,
+        )
+
+    def _weighed(self) -> tuple[dict[str, float], dict[str, float]]:
+        """The weights of columns and statistics, and of sheets: the teacher's, or else the scheme's."""
+        weights, sheet_weights = dict(self.scheme.weights), dict(self.scheme.sheet_weights)
+        sheets = {sheet.name.casefold(): sheet.name for sheet in self.program.model.sheets}
+        if not sheets.keys().isdisjoint(map(str.casefold, self.lab.weights)):
+            sheet_weights[SUMMARY_SHEET] = OTHER_WEIGHT  # as the teacher would reckon it
+        for name, weight in self.lab.weights.items():
+            if name.casefold() in sheets:
+                sheet_weights[sheets[name.casefold()]] = weight
+            elif keys := self._named(name, list(self.asked)):
+                weights |= dict.fromkeys(keys, weight)
+            else:
+                known = suggestion(name, [*sheets, *(self.program.entries[key].name for key in self.asked)])
+                raise InputError(
+                    f"lab.weights: '{name}' is no sheet, nor a column or statistic that is asked. {known}"
+                )
+        if not any(
+            rows and weights[key] and sheet_weights[self.sheet_of(key)] for key, rows in self.asked.items()
+        ):
+            raise InputError("lab.weights: all that is asked has the weight 0. Raise one.")
+        return weights, sheet_weights
 
 
 @dataclass(frozen=True)
 class Task:
     questions: Questions
     key: Values
+    _routes: dict[str, list[Rules]] = field(default_factory=dict, compare=False)
 
     @property
     def program(self) -> Program:
@@ -155,6 +209,48 @@ class Task:
             key for key in self.questions.asked if "." in key and self.questions.kinds[key] is Kind.PLAIN
         )
         return {key for key in plain if any(isinstance(v, float) and abs(v) >= 1 for v in self.key[key])}
+
+    @cached_property
+    def has_decimals(self) -> bool:
+        """Whether any asked time or amount is no whole number."""
+        columns = (
+            key for key in self.questions.asked if "." in key and self.questions.kinds[key] is Kind.PLAIN
+        )
+        return any(isinstance(v, float) and not v.is_integer() for key in columns for v in self.key[key])
+
+    def other_routes(self, key: str) -> list[Rules]:
+        """Those declared beside a rule that give the whole key in this model."""
+        if key not in self._routes:
+            right = Calculator(self.program, self.key)
+            routes = filter(
+                None, (self.program.other_rule(key, rule) for rule in self.program.entries[key].also)
+            )
+            self._routes[key] = [
+                rules
+                for rules in routes
+                if all(map(matches, map(right.rule(rules), range(rules.rows)), self.key[key]))
+            ]
+        return self._routes[key]
+
+    @cached_property
+    def other_readings(self) -> list["Task"]:
+        """The lab under each other way to settle its ties, where the handout does not say which."""
+        model, scheme = self.program.model, self.questions.scheme
+        ways = [] if scheme.states_ties else model.tie_readings
+        programs = (
+            Program(model.with_changes({key: {"rule": rule} for way in chosen for key, rule in way.items()}))
+            for count in range(1, len(ways) + 1)
+            for chosen in combinations(ways, count)
+        )
+        return [Task(Questions(program, self.lab, scheme), evaluate(program)) for program in programs]
+
+
+def task_of(scenario: AnyScenario, numbers: Numbers, scheme: Scheme | None = None) -> Task:
+    model = with_double_zero_last(build_model(scenario, numbers), scenario)
+    if scheme:
+        model = model.with_changes({key: vars(heading) for key, heading in scheme.headings.items()})
+    program = Program(model)
+    return Task(Questions(program, scenario.lab, scheme), evaluate(program))
 
 
 def keys_read(node: nodes.Node) -> set[str]:

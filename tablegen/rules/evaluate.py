@@ -9,7 +9,7 @@ from tablegen.rules import nodes
 from tablegen.rules.functions import FUNCTIONS
 from tablegen.rules.model import Column, Figure
 from tablegen.rules.nodes import Node
-from tablegen.rules.program import Program
+from tablegen.rules.program import Program, Rules
 from tablegen.rules.ranges import SIGNS, Cells
 from tablegen.rules.values import Fault, Value, add, number, order
 
@@ -71,15 +71,14 @@ class Calculator:
 
     def step(self, key: str) -> Step:
         if key not in self._steps:
-            rules = self._rules[key]
-            middle = self.compile(rules.middle)
-            edges = {
-                row: self.compile(rules.at(row))
-                for row in (0, rules.rows - 1)
-                if rules.at(row) != rules.middle
-            }
-            self._steps[key] = _as_cell(middle, edges)
+            self._steps[key] = self.rule(self._rules[key])
         return self._steps[key]
+
+    def rule(self, rules: Rules) -> Step:
+        edges = {
+            row: self.compile(rules.at(row)) for row in (0, rules.rows - 1) if rules.at(row) != rules.middle
+        }
+        return _as_cell(self.compile(rules.middle), edges)
 
     def formula(self, node: Node) -> Step:
         """A rule that belongs to no column, as a function of the row."""

@@ -45,6 +45,19 @@ class Program:
         table = self.table_of(key)
         return table.rows if table else 1
 
+    def other_rule(self, key: str, rule: str) -> Rules | None:
+        """A rule parsed as if it were that of `key`, or None if it names what this model lacks."""
+        entry = self.entries[key]
+        try:
+            return self._parse(
+                key,
+                replace(entry, rule=rule, first="")
+                if isinstance(entry, Column)
+                else replace(entry, rule=rule),
+            )
+        except RuleError:
+            return None
+
     def _parse(self, key: str, entry: Entry) -> Rules:
         def read(rule: str, scope: Scope) -> Node:
             try:

@@ -19,9 +19,11 @@ class Lab(BaseModel):
     events: _Switch = True
     worked_rows: Annotated[int, Field(strict=True, ge=0)] = 0
     points: Annotated[_Number, Field(gt=0)] = 100.0
-    # How the points are shared among the sheets, by sheet name.
+    # How the points are shared among the sheets, and within each among its columns or statistics.
     weights: dict[str, _Number] = Field(default_factory=dict)
     # A difference up to this is right, on top of the rounding that is always accepted.
     tolerance: _Number = 0.0
     require_formulas: _Switch = True
     formula_share: Annotated[_Number, Field(le=1)] = 0.25
+    event_formulas: _Switch = False  # whether Events needs them too; courses teach it as paste and sort
+    show_formulas: _Switch = True  # whether feedback shows a formula that would be right

@@ -243,16 +243,16 @@ def test_an_assignment_of_format_1_is_still_graded(tmp_path):
 
 def test_a_later_format_is_refused(room):
     room.put("0101.xlsx", room.key("0101"))
-    (room.lab / "assignment.json").write_text('{"format": 2}')
+    (room.lab / "assignment.json").write_text('{"format": 3}')
     with pytest.raises(InputError, match="Upgrade tablegen"):
         room.grade()
 
 
 class HangsInTheCalculator(HandoutExaminer):
-    def examine(self, examined, content, book):
+    def examine(self, examined, workbook):
         with deadline(0.5):
             time.sleep(600 if examined.job.calculators and examined.job.named == "0101" else 0)
-        super().examine(examined, content, book)
+        super().examine(examined, workbook)
 
 
 def test_a_file_that_hangs_every_calculator_is_marked_on_its_stored_values(room):

@@ -4,7 +4,6 @@ import math
 
 import pytest
 
-from tablegen.grading.diagnoses import range_slid
 from tablegen.rules.evaluate import evaluate
 from tablegen.rules.slips import Slip
 from tablegen.workbook.book import render
@@ -113,7 +112,9 @@ def test_a_departure_called_an_arrival_at_a_tie_is_wrong():
     values = evaluate(task.program, {"events.type": dict(enumerate(["Arrival"] * 5 + ["Departure"]))})
     values["events.time"] = [0.0, 2.0, 2.0, 5.0, 5.0, 6.0]
     mistakes = marked(task, by_hand(task, values)).mistakes
-    assert [(m.found, m.expected) for m in mistakes] == [("Arrival", "Departure")] * 2
+    assert [(m.found, m.expected) for m in mistakes if m.column == "Event Type"] == [
+        ("Arrival", "Departure")
+    ] * 2
 
 
 @pytest.mark.parametrize(("row", "kind"), [(1, "Departure"), (2, "Arrival")])
@@ -185,10 +186,3 @@ def test_right_formulas_after_a_column_of_zeros_keep_their_marks(dice):
         sheet, address = cell_of(dice, key, row)
         book[sheet][address] = 0
     assert {mistake.column for mistake in marked(dice, saved(book)).mistakes} == {"Interarrival Time"}
-
-
-def test_only_a_table_can_slide():
-    assert not range_slid("=INDEX(F6:G6,H6)", "=INDEX(F5:G5,H5)")
-    assert not range_slid("=MATCH(D6,$J$5:J6)", "=MATCH(D5,$J$5:J5)")
-    assert range_slid("=LOOKUP(B6,Inputs!B3:F3)", "=LOOKUP(B5,Inputs!B2:F2)")
-    assert range_slid("=VLOOKUP(B6,$P3:$Q7,2)", "=VLOOKUP(B5,$P2:$Q6,2)")

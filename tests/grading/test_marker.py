@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from tablegen.grading.handout import handout
-from tablegen.grading.locating import is_live
+from tablegen.reading.formulas import is_live
 from tablegen.rules.evaluate import evaluate
 from tablegen.rules.slips import Slip
 from tablegen.scenario.loading import template_names

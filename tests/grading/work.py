@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import openpyxl
 
-from tablegen.classroom.variants import task_of
 from tablegen.commands.load import load
 from tablegen.grading.locating import locate
 from tablegen.grading.marker import mark
+from tablegen.grading.task import task_of
 from tablegen.reading import parse_book
+from tablegen.recalculation.workbook import Workbook
 from tablegen.rules.model import Figure, Role
 from tablegen.rules.program import Program
 from tablegen.scenario.numbers import Numbers
@@ -23,8 +24,8 @@ def task_for(scenario, seed=1, **changes):
 
 
 def marked(task, content):
-    book = parse_book(content, "work")
-    return mark(task, content, book, locate(task, book))
+    workbook = Workbook(content, parse_book(content, "work"))
+    return mark(task, workbook, locate(task, workbook))
 
 
 def cell_of(task, key, row=0):

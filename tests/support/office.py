@@ -35,7 +35,7 @@ def require_office():
 def rewritten(content, change):
     """The workbook with `change(sheet name, xml)` applied to each sheet."""
     source, result = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
-    names = re.findall(r'<sheet name="([^"]*)"', source.read("xl/workbook.xml").decode())
+    names = re.findall(r'<sheet [^>]*?name="([^"]*)"', source.read("xl/workbook.xml").decode())
     with zipfile.ZipFile(result, "w") as target:
         for entry in source.namelist():
             data = source.read(entry)
@@ -87,7 +87,7 @@ def stored_values(content):
     """Every value by (sheet, row, column), counted from 0. Times are fractions of a day."""
     found = {}
     source = zipfile.ZipFile(io.BytesIO(content))
-    names = re.findall(r'<sheet name="([^"]*)"', source.read("xl/workbook.xml").decode())
+    names = re.findall(r'<sheet [^>]*?name="([^"]*)"', source.read("xl/workbook.xml").decode())
     texts = list(openpyxl.reader.strings.read_string_table(source.open("xl/sharedStrings.xml")))
     cell = re.compile(
         r'<c r="([A-Z]+)(\d+)"(?: s="\d+")?(?: t="(\w+)")?>(?:<f[^<]*</f>|<f[^>]*/>)?<v>([^<]+)</v>'

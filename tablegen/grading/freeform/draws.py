@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tablegen.grading.diagnoses import range_slid
 from tablegen.grading.freeform.bands import Bands, Lookup
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.series import NOISE, Series
+from tablegen.grading.freeform.slips import range_slid
 from tablegen.grading.freeform.tracks import Blame
 from tablegen.rules.slips import Slip
 from tablegen.rules.words import shown

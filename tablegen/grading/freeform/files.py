@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tablegen.editing.annotate import annotated
+from tablegen.editing.annotate import Tone, annotated
 from tablegen.errors import FileError
 from tablegen.files import read_bytes
-from tablegen.grading.cell_notes import carried_notes, mistake_notes
+from tablegen.grading.cell_notes import CARRIED_NOTE, column_notes, mistake_notes
 from tablegen.grading.freeform.checking import Workbook, all_mistakes
 from tablegen.grading.freeform.finding import Hints
 from tablegen.grading.freeform.formulas import is_random
 from tablegen.grading.freeform.results import FileReport, TableReport
 from tablegen.grading.freeform.tables import Checked
 from tablegen.reading import MAX_FILE_BYTES, Book, parse_book
-from tablegen.recalculation.calculators import NotCalculated, calculated
+from tablegen.recalculation import workbook as recalculation
+from tablegen.recalculation.cells import NotCalculated
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,10 @@ def check_file(path: Path, *, hints: Hints, annotate: bool) -> Outcome:
     if not annotate or not tables:
         return Outcome(report)
     carried = [(table.found.region.page.sheet.name, cell) for table in tables for cell in table.carried()]
-    return Outcome(report, annotated(content, book, mistake_notes(mistakes) + carried_notes(carried)))
+    return Outcome(
+        report,
+        annotated(content, book, mistake_notes(mistakes) + column_notes(carried, Tone.CARRIED, CARRIED_NOTE)),
+    )
 
 
 def with_values(content: bytes, book: Book) -> tuple[Book, list[str]]:
@@ -62,7 +66,9 @@ def with_values(content: bytes, book: Book) -> tuple[Book, list[str]]:
     keeps_draws = any(value and is_random(text) for value, text in stored)
     if keeps_draws or sum(bool(value) for value, _ in stored) > len(stored) / 2:
         return book, ["Some formulas have no stored value, and are taken as empty."]
-    return calculated(content, book), ["The file's formulas had no stored values, so they were calculated."]
+    return recalculation.Workbook(content, book).calculated(), [
+        "The file's formulas had no stored values, so they were calculated."
+    ]
 
 
 def _report(table: Checked) -> TableReport:

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from tablegen.grading.diagnoses import queue_slip
 from tablegen.grading.freeform.formulas import comes_before, reads
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.series import NOISE
 from tablegen.grading.freeform.servers import Servers
+from tablegen.grading.freeform.slips import queue_slip
 from tablegen.grading.freeform.tracks import Blame, Judgement, Track
 from tablegen.grading.matching import is_error
 from tablegen.rules.slips import Slip

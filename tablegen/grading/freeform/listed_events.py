@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from tablegen.grading.diagnoses import explain
-from tablegen.grading.events import event_type
 from tablegen.grading.freeform.headers import ideas
 from tablegen.grading.freeform.page import Page
+from tablegen.grading.freeform.slips import explain
 from tablegen.grading.freeform.tables import Checked
-from tablegen.grading.marks import Tally
+from tablegen.grading.freeform.tallies import Tally
 from tablegen.grading.mistakes import Mistake
+from tablegen.grading.spellings import event_type
 from tablegen.rules.slips import Slip
 
 _KINDS = {"arrival": "arrival", "end": "departure"}

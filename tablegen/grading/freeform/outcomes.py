@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from tablegen.grading.diagnoses import queue_slip
 from tablegen.grading.freeform.formulas import reads
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.headers import OUTCOMES, ideas
 from tablegen.grading.freeform.judging import Conventions, carrier
 from tablegen.grading.freeform.series import NOISE, Series
+from tablegen.grading.freeform.slips import queue_slip
 from tablegen.grading.freeform.tracks import Blame, Judgement, State
 from tablegen.grading.matching import as_number, is_error, is_nothing
 from tablegen.rules.slips import Slip

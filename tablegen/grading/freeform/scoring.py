@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tablegen.grading.diagnoses import explain
 from tablegen.grading.freeform.checking import Workbook
 from tablegen.grading.freeform.finding import Hints
 from tablegen.grading.freeform.formulas import is_random, references
@@ -13,13 +12,15 @@ from tablegen.grading.freeform.listed_events import mark_events
 from tablegen.grading.freeform.lookups import check_lookups
 from tablegen.grading.freeform.rubric import Rubric
 from tablegen.grading.freeform.series import commonest_share
+from tablegen.grading.freeform.slips import explain
 from tablegen.grading.freeform.tables import Checked, Demands, check_table
+from tablegen.grading.freeform.tallies import Tally, scored
 from tablegen.grading.freeform.ties import Figure
 from tablegen.grading.freeform.tracks import State
 from tablegen.grading.freeform.trials import fragile_cells
-from tablegen.grading.marks import MAIN_SHEET, Marks, Tally, scored
+from tablegen.grading.marks import Marks
 from tablegen.grading.mistakes import Mistake
-from tablegen.grading.task import SUMMARY_SHEET
+from tablegen.grading.scheme import MAIN_SHEET, SUMMARY_SHEET
 from tablegen.reading import Book
 from tablegen.rules.slips import Slip
 

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from tablegen.grading.diagnoses import explain, wrong_count
 from tablegen.grading.freeform.figures import (
     Expected,
 )
@@ -11,6 +10,7 @@ from tablegen.grading.freeform.formulas import Reference, is_random, references
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.page import Page
 from tablegen.grading.freeform.series import Series
+from tablegen.grading.freeform.slips import explain, wrong_count
 from tablegen.grading.matching import near
 from tablegen.grading.mistakes import Mistake
 from tablegen.reading import Position

@@ -4,19 +4,13 @@ from dataclasses import replace
 
 from tablegen.grading.freeform.checking import Workbook
 from tablegen.grading.freeform.finding import Hints
-from tablegen.grading.freeform.formulas import is_random, reads
+from tablegen.grading.freeform.formulas import reads
 from tablegen.grading.freeform.headers import Meaning
 from tablegen.grading.freeform.tables import Checked, Demands, check_table
 from tablegen.reading import Book, TimeValue
-from tablegen.recalculation.calculators import (
-    Cells,
-    Edits,
-    NotCalculated,
-    QuickCalculator,
-    as_xlsx,
-    same,
-    stored,
-)
+from tablegen.reading.formulas import is_volatile
+from tablegen.recalculation import workbook
+from tablegen.recalculation.cells import Cells, Edits, NotCalculated, same, stored
 
 # Gaps that many times as long make a quiet run, and then a busy one.
 _STRETCHES = (7.0, 0.125)
@@ -39,7 +33,7 @@ def fragile_cells(content: bytes, book: Book, table: Checked, demands: Demands) 
         (s.name, *place): s.values.get(place)
         for s in book.sheets
         for place, f in s.formulas.items()
-        if is_random(f)
+        if is_volatile(f)
     }
     inputs = {
         (sheet.name, row, gaps.columns[0]): sheet.values.get((row, gaps.columns[0])) for row in rows[1:]
@@ -49,7 +43,7 @@ def fragile_cells(content: bytes, book: Book, table: Checked, demands: Demands) 
         for stretch in _STRETCHES
     ]
     try:
-        first, *others = QuickCalculator(as_xlsx(content, book), wanted).runs([frozen, *runs])
+        first, *others = workbook.Workbook(content, book).by_built_in([frozen, *runs], wanted)
     except NotCalculated:
         return set()
     if not all(same(first[place], now[place]) for place in wanted):

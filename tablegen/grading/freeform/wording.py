@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from tablegen.grading.diagnoses import explain
 from tablegen.grading.freeform.found import Found
 from tablegen.grading.freeform.headers import MOMENTS, TITLES
 from tablegen.grading.freeform.judging import Conventions
 from tablegen.grading.freeform.series import NOISE, Series
+from tablegen.grading.freeform.slips import explain
 from tablegen.grading.freeform.tracks import HELPERS, NAMES, Blame, Judgement
 from tablegen.grading.mistakes import Mistake, Shown
 from tablegen.rules.model import MAIN, Column, Model, Table

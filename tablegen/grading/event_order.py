@@ -5,17 +5,17 @@ Simultaneous events may stand in either order, and one event left out or misplac
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from tablegen.grading.matching import as_number, folded, is_nothing, matches
+from tablegen.grading.spellings import LOSSES
 from tablegen.grading.task import EVENTS
 from tablegen.rules.evaluate import Values
 from tablegen.rules.values import Value
 
-LOSSES = frozenset({"blocked", "balked", "reneged"})
-_DEPARTURE = ("d", "dep", "depart", "departs", "departed", "leave", "leaves", "exit", "end", "serviceend")
-_ARRIVAL = ("a", "arr", "arrive", "arrives", "arrived", "entry")
-_TYPES = dict.fromkeys(_DEPARTURE, "departure") | dict.fromkeys(_ARRIVAL, "arrival")
+# An honest list has a few events out of place. One with more than these, and this share, was not sorted.
+_MOST_SLIPS, _MOST_SLIPPED_SHARE = 2, 0.25
 
 
 class Event(NamedTuple):
@@ -37,7 +37,6 @@ class EventList:
         # After a slip, a rule that takes customers in turn may no longer give the order of time.
         order = sorted(range(len(events)), key=lambda place: _moment(events[place]))
         self._true = [events[place] for place in order]
-        self.was_jumbled = self._true != events
         self._steps = [counts[place] - (counts[place - 1] if place else 0.0) for place in order]
         self._written = [_tidied(written.get(row, event)) for row, event in enumerate(self._true)]
         in_order = self._written == self._true
@@ -46,10 +45,19 @@ class EventList:
 
     def _spare_rows(self) -> set[int]:
         """Rows left empty because a customer who is lost on arrival was given one row, not two."""
-        losses = {event[1:] for event in self._true if folded(str(event.type)) in LOSSES}
+        losses = {event[1:] for event in self._true if event.type in LOSSES}
         empty = {row for row, event in enumerate(self._written) if not any(event)}
         told = {self.event(row)[1:] for row in range(len(self._true)) if row not in empty}
         return {row for row in empty if self.event(row)[1:] in losses & told}
+
+    @property
+    def is_unsorted(self) -> bool:
+        """Whether it was never put in order of time, as when all the arrivals stand first."""
+        events = [event for event in self._written if isinstance(event.time, float)]
+        misplaced = len(events) - len(_longest_rising(list(map(_moment, events))))
+        kinds, customers = ([_identity(event)[part] for event in events] for part in (0, 1))
+        is_grouped = any(len(list(groupby(column))) == len(set(column)) for column in (kinds, customers))
+        return misplaced > _MOST_SLIPS and (is_grouped or misplaced > _MOST_SLIPPED_SHARE * len(events))
 
     def event(self, row: int) -> Event:
         """The event that belongs in a row."""
@@ -68,11 +76,6 @@ class EventList:
     def is_misplaced(self, row: int) -> bool:
         """Whether the row holds a true event, but not the one that belongs there."""
         return any(all(map(matches, self._written[row], event)) for event in self._true if event.type)
-
-
-def event_type(text: str) -> str:
-    """The full word for a usual short form, such as "A" or "leaves"."""
-    return _TYPES.get(folded(text), text)
 
 
 def _tidied(cells: Sequence[Value]) -> Event:

@@ -1,0 +1,75 @@
+"""Counts how often a lab's numbers lead down each branch of what is asked."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from tablegen.grading.task import Task
+from tablegen.rules import nodes
+from tablegen.rules.evaluate import Calculator
+from tablegen.rules.model import MAIN
+from tablegen.rules.nodes import Node
+from tablegen.rules.values import Value, order
+
+# What a queue's lab is about. A variant with none of one could be worked as a simpler model.
+WAITS, IDLE, OVERTAKES, LOSSES = ESSENTIALS = ("waits", "idle", "overtakes", "losses")
+_LABELS = ("server", "line", "machine", "class_code", "outcome")
+
+
+def branches_taken(task: Task) -> dict[str, int]:
+    """By the name of each branch that could be taken, in how many rows it is."""
+    taken = _essentials(task)
+    calculator = Calculator(task.program, task.key)
+    for key, rows in task.questions.asked.items():
+        if not key.startswith(f"{MAIN}."):
+            continue
+        if key.endswith(_LABELS):
+            taken |= {f"{key} is {value}": count for value, count in Counter(task.key[key]).items()}
+        for place, (name, reached) in enumerate(_branches(task.program.rules[key].middle, rows, calculator)):
+            taken[f"{key} {place} {name}"] = sum(row > 0 for row in reached)
+    return taken
+
+
+def _essentials(task: Task) -> dict[str, int]:
+    if f"{MAIN}.wait" not in task.program.rules or "events" not in task.program.tables:
+        return {}
+    waits, idles, begins = (task.key[f"{MAIN}.{name}"] for name in ("wait", "idle", "begin"))
+    starts = [begin for begin in begins if isinstance(begin, float)]
+    # Each server's first customer finds them idle in any run.
+    settled = int(task.key["server_count"][0] or 1)  # type: ignore[arg-type]
+    counts = {WAITS: sum(map(_is_positive, waits)), IDLE: sum(map(_is_positive, idles[settled:]))}
+    sometimes = {
+        OVERTAKES: sum(later < earlier for earlier, later in pairwise(starts)),
+        LOSSES: len(begins) - len(starts),
+    }
+    return counts | {name: count for name, count in sometimes.items() if count}
+
+
+def _is_positive(value: Value) -> bool:
+    return isinstance(value, float) and value > 0
+
+
+def _branches(node: Node, rows: Sequence[int], calculator: Calculator) -> Iterator[tuple[str, list[int]]]:
+    """Each way out of each choice in a rule, with those of `rows` that take it. A tie takes none."""
+    rows = [row for row in rows if row]
+    match node:
+        case nodes.Operation("if", (test, then, otherwise)):
+            holds = calculator.formula(test)
+            yield from _branches(test, rows, calculator)
+            for name, part, wanted in (("then", then, True), ("otherwise", otherwise, False)):
+                reached = [row for row in rows if bool(holds(row)) is wanted]
+                yield name, reached
+                yield from _branches(part, reached, calculator)
+        case nodes.Call("max" | "min" as name, (first, second)) if not any(
+            map(nodes.is_range, node.arguments)
+        ):
+            left, right = calculator.formula(first), calculator.formula(second)
+            pairs = {row: (left(row), right(row)) for row in rows}
+            signs = {
+                row: order(*pair) for row, pair in pairs.items() if all(isinstance(x, float) for x in pair)
+            }
+            for sign in (-1, 1):
+                yield name, [row for row in signs if signs[row] == sign]
+        case nodes.Operation(_, arguments) | nodes.Call(_, arguments):
+            for argument in arguments:
+                yield from _branches(argument, rows, calculator)

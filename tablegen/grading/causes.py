@@ -1,0 +1,152 @@
+"""Tells a wrong rule, which forfeits its column, from a slip; and finds one cause behind several columns."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from tablegen.grading.diagnoses import Diagnoser
+from tablegen.grading.event_order import EVENT_KEYS
+from tablegen.grading.follow_through import Verdict
+from tablegen.grading.formula_trials import Trials
+from tablegen.grading.locating import Located
+from tablegen.grading.matching import is_constant
+from tablegen.grading.task import EVENTS, CellId
+from tablegen.reading import Book
+from tablegen.reading.formulas import outline, references
+from tablegen.rules.model import Lesson
+from tablegen.rules.slips import Slip
+
+FEWEST_CELLS = 3  # fewer than this show no rule
+_FEWEST_WRONG = 2  # without trials, one wrong cell may be a slip
+# These say what is wrong with a cell, and not what the student misunderstood.
+UNEXPLAINED = (Slip.OTHER, Slip.ERROR, Slip.FILLER, Slip.CIRCULAR)
+
+
+@dataclass(frozen=True)
+class WrongRule:
+    key: str
+    cells: frozenset[CellId]  # they forfeit their marks, even those that are right by chance
+    slip: Slip
+    cause: str  # the same for all columns that have one cause
+    is_charged: bool = True  # false where a dearer column pays for that cause
+
+
+class Causes:
+    """`verdicts` are the final ones, in which formulas that only carry a mistake are excused."""
+
+    def __init__(
+        self,
+        diagnoser: Diagnoser,
+        verdicts: Mapping[CellId, Verdict],
+        located: Located,
+        trials: Trials,
+        book: Book,
+    ) -> None:
+        self._diagnoser, self._verdicts, self._located, self._trials = diagnoser, verdicts, located, trials
+        self._judgement, self._book = diagnoser.judgement, book
+        self._questions = self._judgement.task.questions
+
+    def wrong_rules(self) -> list[WrongRule]:
+        columns: dict[str, list[CellId]] = {}
+        for cell, verdict in self._verdicts.items():
+            if verdict not in (Verdict.VOID, Verdict.BLANK):
+                columns.setdefault(cell[0], []).append(cell)
+        unsorted = list(self._unsorted(columns))
+        for rule in unsorted:
+            del columns[rule.key]
+        rules = list(filter(None, (self._wrong_rule(key, cells) for key, cells in columns.items())))
+        payers: dict[str, str] = {}
+        for rule in sorted(rules, key=lambda rule: -self._questions.weights[rule.key] * len(rule.cells)):
+            payers.setdefault(rule.cause, rule.key)
+        return [replace(rule, is_charged=payers[rule.cause] == rule.key) for rule in rules] + unsorted
+
+    def _unsorted(self, columns: dict[str, list[CellId]]) -> Iterator[WrongRule]:
+        events = self._judgement.events
+        if events and events.is_unsorted and any(self._wrong(columns.get(key, [])) for key in EVENT_KEYS):
+            for key, cells in columns.items():
+                if key.startswith(f"{EVENTS}."):
+                    yield WrongRule(key, frozenset(cells), Slip.UNSORTED, EVENTS)
+
+    def _wrong(self, cells: list[CellId]) -> list[CellId]:
+        return [cell for cell in cells if self._verdicts[cell] is Verdict.WRONG]
+
+    def _wrong_rule(self, key: str, cells: list[CellId]) -> WrongRule | None:
+        wrong = self._wrong(cells)
+        if "." not in key:
+            is_shared = wrong and self._diagnoser.slip(wrong[0]) is Slip.WRONG_COUNT
+            return (
+                WrongRule(key, frozenset(cells), Slip.WRONG_COUNT, Slip.WRONG_COUNT.name)
+                if is_shared
+                else None
+            )
+        if len(cells) < FEWEST_CELLS or not (wrong or self._trials.faulty.intersection(cells)):
+            return None
+        groups = {
+            self._located.dragged(cell)
+            for cell in self._trials.faulty.union(wrong) & self._located.live
+            if cell[0] == key
+        }
+        dragged = {cell for group in groups if self._is_wrong_formula(group, cells) for cell in group} & {
+            *cells
+        }
+        slip = self._diagnoser.column_slip(key, cells) if len(wrong) >= _FEWEST_WRONG or dragged else None
+        is_poured = (
+            bool(wrong)
+            and is_constant([self._judgement.found.get(cell) for cell in cells])
+            and not is_constant([self._judgement.task.key[key][row] for _, row in cells])
+            and self._located.live.isdisjoint(set(cells) - self._trials.faulty)
+        )
+        if slip or is_poured or 2 * max(len(wrong), len(dragged)) > len(cells):
+            forfeited = frozenset(cells)
+        elif not (forfeited := frozenset(dragged)):
+            return None
+        slip = slip or self._commonest_slip(wrong, forfeited)
+        if is_poured and not dragged:
+            slip = Slip.FILLER
+        return WrongRule(key, forfeited, slip, self._cause(key, slip, dragged))
+
+    def _is_wrong_formula(self, group: frozenset[CellId], column: list[CellId]) -> bool:
+        """Whether one formula, dragged over `group`, has a wrong rule, and does not just pass a slip on."""
+        key, wrong = column[0][0], self._wrong([cell for cell in column if cell in group])
+        if len(group) < FEWEST_CELLS or (key in self._trials.frozen and not self._diagnoser.slid(group)):
+            return False
+        if not self._trials.were_run:
+            return len(wrong) >= _FEWEST_WRONG
+        # Formulas picked row by row can all be right, where each would be wrong on other numbers.
+        is_shown = bool(wrong) or group.issuperset(cell for cell in column if cell[1])
+        is_fed_by_hand = self._reads_typed_scratch(group) and not self._diagnoser.slid(group)
+        return group <= self._trials.faulty and is_shown and not is_fed_by_hand
+
+    def _reads_typed_scratch(self, group: frozenset[CellId]) -> bool:
+        """Numbers typed beside the table stay as they are in a trial, so what reads them fails it."""
+        cell, ours = max(group), self._located.keys
+        sheets = {sheet.name: sheet for sheet in self._book.sheets}
+        for read in references(self._located.formulas[cell]):
+            sheet, at = (
+                sheets.get(read.sheet or self._located.places[cell][0]),
+                (read.rows[0], read.columns[0]),
+            )
+            is_typed = sheet and at in sheet.values and at not in sheet.formulas
+            if sheet and read.moves and is_typed and (sheet.name, *at) not in ours:
+                return True
+        return False
+
+    def _commonest_slip(self, wrong: list[CellId], forfeited: frozenset[CellId]) -> Slip:
+        failures = self._trials.failures
+        slips = [self._diagnoser.slip(cell) for cell in wrong if cell in forfeited] or [
+            Diagnoser(failures[cell], self._located, self._book).slip(cell)
+            for cell in forfeited & failures.keys()
+        ]
+        if Slip.SLID in slips:
+            return Slip.SLID
+        slip, count = next(iter(Counter(slips).most_common()), (Slip.OTHER, 0))
+        return slip if 2 * count > len(slips) and slip is not Slip.BLANK else Slip.OTHER
+
+    def _cause(self, key: str, slip: Slip, dragged: set[CellId]) -> str:
+        if slip not in UNEXPLAINED:
+            return slip.name
+        # One wrong way to draw, or to show a clock, is apt to be copied to the next such column.
+        lesson = self._judgement.task.program.entries[key].lesson
+        if dragged and lesson in (Lesson.DRAW, Lesson.RESTATE):
+            return f"{lesson.name} {outline(self._located.formulas[max(dragged)])}"
+        return key

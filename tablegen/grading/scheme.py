@@ -1,0 +1,35 @@
+"""What an assignment records of its handouts and its marking, so that no later release changes either."""
+
+from pydantic import BaseModel
+
+from tablegen.rules.model import Lesson
+
+# With these, service begun without MAX costs a tenth to a fifth of the marks in every template,
+# and one mistyped cell under 3%.
+LESSON_WEIGHTS = {
+    Lesson.RESTATE: 0.25,
+    Lesson.STEP: 1.0,
+    Lesson.DRAW: 2.0,
+    Lesson.ACCUMULATE: 2.0,
+    Lesson.CHOOSE: 2.0,
+    Lesson.BEGIN: 5.0,
+}
+MAIN_SHEET, SUMMARY_SHEET = "Simulation", "Summary"
+MAIN_WEIGHT, OTHER_WEIGHT = 3.0, 1.0
+# A Summary with fewer statistics than this weighs less, or one of them would count as much as a column.
+FULL_SUMMARY = 12
+
+
+class Heading(BaseModel, frozen=True):
+    title: str
+    unit: str = ""
+
+
+class Scheme(BaseModel, frozen=True):
+    headings: dict[str, Heading]  # as the handouts print them, by key
+    weights: dict[str, float]  # of each column and statistic that is asked, within its sheet
+    sheet_weights: dict[str, float]
+    # Whether a weight is that of each cell, so that a column with fewer cells to fill in counts for less.
+    by_cell: bool = False
+    # Whether the Lab sheet says what to do on a tie. If not, every reading is accepted.
+    states_ties: bool = True

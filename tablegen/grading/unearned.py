@@ -1,0 +1,163 @@
+"""Withdraws follow-through where it rests on empty cells, or on numbers that make the task trivial."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import Enum
+
+from tablegen.grading.causes import UNEXPLAINED, WrongRule
+from tablegen.grading.follow_through import Judgement, Verdict
+from tablegen.grading.locating import Located
+from tablegen.grading.matching import as_number, is_constant, is_error, is_nothing
+from tablegen.grading.scheme import LESSON_WEIGHTS
+from tablegen.grading.task import CellId, Task
+from tablegen.rules import nodes
+from tablegen.rules.evaluate import Values, evaluate
+from tablegen.rules.model import MAIN
+
+_MOST_FORGOTTEN = 2  # so many empty cells in a column are slips
+# Where nobody waits, more than this share of a queue's table is lost; where no server idles, far less.
+_TRIVIAL_SHARE = 1 / 6
+
+
+class Reason(Enum):
+    EMPTY = "These are worked out from cells that were left empty, so their values earn nothing."
+    TRIVIAL = (
+        "These follow from numbers of your own that leave next to nothing to work out, such as a queue in "
+        "which nobody waits. So their values earn nothing."
+    )
+    FOREIGN = "These answer other random numbers than those of your handout, so they earn nothing."
+
+
+def unearned(
+    judgement: Judgement,
+    verdicts: Mapping[CellId, Verdict],
+    rules: Sequence[WrongRule],
+    located: Located,
+    *,
+    is_foreign: bool,
+) -> tuple[Reason, set[CellId]]:
+    """The cells that are not wrong and yet earn nothing for their values, and the chief reason."""
+    reason, task = Reason.EMPTY, judgement.task
+    made_up = {
+        rule.key for rule in rules if rule.slip in UNEXPLAINED and _is_made_up(rule, judgement, located)
+    }
+    if is_foreign:
+        reason = Reason.FOREIGN
+        made_up = {key for key in task.questions.asked if task.questions.reads[key] & {*task.questions.drawn}}
+    elif made_up and _is_trivial(judgement, made_up):
+        reason = Reason.TRIVIAL
+    else:
+        made_up = set()
+    sources = {
+        cell for cell in judgement.expected if cell[0] in made_up and verdicts[cell] is not Verdict.BLANK
+    }
+    reached = _Spreader(judgement, verdicts, set(_empty_cells(judgement, located)), sources).baseless()
+    return reason, {cell for cell in reached if verdicts.get(cell) in (Verdict.RIGHT, Verdict.CARRIED)}
+
+
+def _is_made_up(rule: WrongRule, judgement: Judgement, located: Located) -> bool:
+    """Typed in, or one value throughout. A dragged formula that varies is an honest try."""
+    is_typed = 2 * len(rule.cells & located.live) < len(rule.cells)
+    values = [judgement.literal[key][row] for key, row in rule.cells if row]
+    return "." in rule.key and (is_typed or (is_constant(values) and not any(map(is_error, values))))
+
+
+def _is_trivial(judgement: Judgement, made_up: set[str]) -> bool:
+    task = judgement.task
+    own = evaluate(task.program, {key: dict(enumerate(judgement.meant[key])) for key in made_up})
+    columns = [key for key in task.questions.asked if key.startswith(f"{MAIN}.")]
+    weights = {key: LESSON_WEIGHTS[task.program.entries[key].lesson] for key in columns}
+    lost = _plain_columns(task, own) - _plain_columns(task, task.key)
+    return sum(weights.get(key, 0) for key in lost) > _TRIVIAL_SHARE * sum(weights.values())
+
+
+def _plain_columns(task: Task, values: Values) -> set[str]:
+    """Those that hold one value throughout, or only repeat a column to their left."""
+    plain, seen = set(), set()
+    for column in task.program.tables[MAIN].columns:
+        cells = values[key := f"{MAIN}.{column.name}"][1:]
+        if is_constant(cells) or repr(cells) in seen:
+            plain.add(key)
+        seen.add(repr(cells))
+    return plain
+
+
+def _empty_cells(judgement: Judgement, located: Located) -> Iterator[CellId]:
+    """Those with nothing usable in them, apart from a forgotten few and those left empty for 0."""
+    columns: dict[str, list[CellId]] = {}
+    for cell, expected in judgement.expected.items():
+        found = judgement.found.get(cell)
+        is_unusable = isinstance(expected, float) and as_number(found) is None and cell not in located.live
+        if expected != 0 and (is_nothing(found) or is_unusable):
+            columns.setdefault(cell[0], []).append(cell)
+    for key, cells in columns.items():
+        if len(cells) > _MOST_FORGOTTEN or len(cells) == len(judgement.task.questions.asked[key]):
+            yield from cells
+
+
+class _Spreader:
+    """Follows empty cells, and values with no basis, through the rules."""
+
+    def __init__(
+        self,
+        judgement: Judgement,
+        verdicts: Mapping[CellId, Verdict],
+        empty: set[CellId],
+        baseless: set[CellId],
+    ) -> None:
+        self._judgement, self._verdicts = judgement, verdicts
+        self._empty, self._baseless = _by_column(empty), _by_column(baseless)
+
+    def baseless(self) -> set[CellId]:
+        task = self._judgement.task
+        for stage in task.questions.stages if self._empty or self._baseless else ():
+            for row in range(task.program.rows(stage[0])):
+                for key in stage:
+                    if row not in self._empty.get(key, ()):
+                        self._spread_to(key, row)
+        return {(key, row) for key, rows in self._baseless.items() for row in rows}
+
+    def _spread_to(self, key: str, row: int) -> None:
+        judgement, verdict = self._judgement, self._verdicts.get((key, row))
+        reads = list(nodes.references(judgement.task.program.rules[key].at(row)))
+        on_baseless, on_empty = (
+            any(_reads(read, row, cells) for read in reads) for cells in (self._baseless, self._empty)
+        )
+        if not on_baseless and not on_empty:
+            return
+        found = judgement.understood(key, row)
+        if verdict is None:
+            if not on_baseless and judgement.literal[key][row] != judgement.meant[key][row]:
+                self._empty.setdefault(key, set()).add(row)
+            is_baseless = on_baseless and key not in judgement.task.questions.asked
+        elif verdict is Verdict.RIGHT:
+            # It is right by chance if the rule gives it from those cells too. Of a whole column, the rule
+            # may have read only sound rows; there, only a 0 gives chance away.
+            asked = (read for read in reads if isinstance(read, nodes.Cell | nodes.Single))
+            direct = any(
+                _reads(read, row, self._baseless)
+                for read in asked
+                if read.key in judgement.task.questions.asked
+            )
+            is_baseless = (direct or as_number(found) == 0) and judgement.fits(
+                key, found, judgement.as_written.cell(key, row)
+            )
+        else:
+            is_baseless = on_baseless or not judgement.fits(key, found, judgement.as_meant.cell(key, row))
+        if is_baseless:
+            self._baseless.setdefault(key, set()).add(row)
+
+
+def _by_column(cells: Iterable[CellId]) -> dict[str, set[int]]:
+    columns: dict[str, set[int]] = {}
+    for key, row in cells:
+        columns.setdefault(key, set()).add(row)
+    return columns
+
+
+def _reads(read: nodes.Reference, row: int, cells: Mapping[str, set[int]]) -> bool:
+    match read:
+        case nodes.Cell(key, shift):
+            return row + shift in cells.get(key, ())
+        case nodes.Across(keys):
+            return any(row in cells.get(key, ()) for key in keys)
+    return read.key in cells

@@ -1,0 +1,105 @@
+"""A user's file, made ready for either calculator."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from html import escape
+
+from tablegen.editing.package import Package, UnusualPackage
+from tablegen.editing.rebuild import rebuilt
+from tablegen.reading import Book, TimeValue, position
+from tablegen.reading.formulas import Precedents
+from tablegen.recalculation import built_in, office
+from tablegen.recalculation.cells import Cells, Edits, NotCalculated, Place
+from tablegen.recalculation.plain_formulas import plain_formulas
+
+_FORMULA = re.compile(r'(<c [^>]*?\br="(\w+)"[^>]*(?<!/)>\s*)<f\b([^>]*?)(?:/>|>[^<]*</f>)')
+_ARRAY = re.compile(r'<f (?=[^>]*t="array")[^>]*\bref="(\w+):(\w+)"')
+
+
+class Workbook:
+    """`as_read` is the file's `content` as it was read; `book` has its formulas in their plain form."""
+
+    def __init__(self, content: bytes, as_read: Book) -> None:
+        self.content, self.as_read = content, as_read
+        self._plain = plain_formulas(content, as_read)
+        self.book = as_read
+        if self._plain:
+            self.book = replace(
+                as_read, sheets=[replace(s, formulas=dict(s.formulas)) for s in as_read.sheets]
+            )
+            formulas = {sheet.name: sheet.formulas for sheet in self.book.sheets}
+            for (sheet, row, column), formula in self._plain.items():
+                formulas[sheet][row, column] = formula
+
+    @cached_property
+    def precedents(self) -> Precedents:
+        return Precedents(self.book)
+
+    def arrays(self) -> list[tuple[str, range, range]]:
+        """The sheet, rows and columns that each array formula fills. A file shows it in the first cell."""
+        found = []
+        with suppress(UnusualPackage, ValueError):
+            package = Package(self._xlsx)
+            for sheet, part in package.sheets().items():
+                for corners in _ARRAY.findall(package[part]):
+                    (top, left), (bottom, right) = map(position, corners)
+                    found.append((sheet, range(top, bottom + 1), range(left, right + 1)))
+        return found
+
+    def by_built_in(self, runs: Sequence[Edits], wanted: Sequence[Place]) -> list[Cells]:
+        return built_in.runs(self._xlsx, runs, wanted)
+
+    def by_office(self, runs: Sequence[Edits], wanted: Sequence[Place]) -> list[Cells]:
+        return office.runs(self._xlsx, runs, wanted)
+
+    def is_dependable(self, wanted: Iterable[Place]) -> bool:
+        """Whether the built-in calculator can be believed on these cells, with no stored value to test it."""
+        formulas = {formula for sheet in self.book.sheets for formula in sheet.formulas.values()}
+        doubtful = {formula for formula in formulas if not built_in.is_dependable(formula)}
+        places = list(wanted)
+        return not doubtful or doubtful.isdisjoint(
+            map(self.precedents.formula, {*places, *self.precedents.feeding(places)})
+        )
+
+    def calculated(self) -> Book:
+        """The book with a value for every formula. Raises NotCalculated if no calculator can be believed."""
+        wanted = [(sheet.name, *place) for sheet in self.book.sheets for place in sheet.formulas]
+        try:
+            if not self.is_dependable(wanted):
+                raise NotCalculated("its formulas need LibreOffice")
+            (cells,) = self.by_built_in([{}], wanted)
+        except NotCalculated:
+            (cells,) = self.by_office([{}], wanted)
+        return with_cells(self.book, cells)
+
+    @cached_property
+    def _xlsx(self) -> bytes:
+        if self.book.kind != "xlsx":
+            return rebuilt(self.book)
+        if not self._plain:
+            return self.content
+        package = Package(self.content)
+        for sheet, part in package.sheets().items():
+            package[part] = _FORMULA.sub(lambda cell, sheet=sheet: self._in_plain(sheet, cell), package[part])  # type: ignore[misc]
+        return package.to_bytes()
+
+    def _in_plain(self, sheet: str, cell: re.Match[str]) -> str:
+        formula = self._plain.get((sheet, *position(cell[2])))
+        kind = "" if "shared" in cell[3] else cell[3]
+        return f"{cell[1]}<f{kind}>{escape(formula[1:], quote=False)}</f>" if formula else cell[0]
+
+
+def with_cells(book: Book, cells: Cells) -> Book:
+    """A copy with other values in some cells."""
+    sheets = {sheet.name: replace(sheet, values=dict(sheet.values)) for sheet in book.sheets}
+    for (name, row, column), value in cells.items():
+        sheet = sheets[name]
+        shows_time = isinstance(sheet.values.get((row, column)), TimeValue) or re.search(
+            r"h\]?:m|m\]?:s", sheet.formats.get((row, column), ""), re.I
+        )
+        timed = TimeValue(value) if shows_time and isinstance(value, float) else value
+        sheet.values[row, column] = "" if timed is None else timed
+    return replace(book, sheets=list(sheets.values()))
