@@ -1,77 +1,79 @@
-"""Fills in the teacher's own gradebook file, and keeps all else in it."""
+"""Puts the scores into a copy of a gradebook: finds the column, its maximum and each student's row."""
 
-import codecs
-import csv
-import io
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
 from pathlib import Path
 
-from tablegen.classroom.listing import Listing, Row, find_listing
+from tablegen.classroom.gradebook_file import GradebookFile
+from tablegen.classroom.listing import Listing
 from tablegen.classroom.pages import summary_lines
 from tablegen.classroom.results import Result
 from tablegen.classroom.students import Directory, words
-from tablegen.classroom.tabular import inert
+from tablegen.classroom.systems import listing_of, system_named
+from tablegen.classroom.systems.base import GradeColumn, own_column
+from tablegen.classroom.tabular import points
 from tablegen.errors import InputError
-from tablegen.files import read_bytes
-from tablegen.reading import MAX_FILE_BYTES, Position, parse_book, parse_number
+from tablegen.reading import Position, parse_number
 
-Changes = dict[Position, str | float]
-
-_EXCUSED = "EX"
-_SYSTEM_SUFFIX = re.compile(r"\s*(\(\d+\)|\[.*\]\s*\|\d+)$")
-_TOTAL_POINTS = re.compile(r"\[Total Pts: (?:up to )?([\d.,]+)")
+_MOST_NAMED = 10
 
 
 class Gradebook:
     """Read before any marking, so that a wrong file or column is told at once."""
 
-    def __init__(self, path: Path, column: str | None, title: str, points: float) -> None:
-        self._path, self._content = path, read_bytes(path, MAX_FILE_BYTES)
-        self._book = parse_book(self._content, str(path))
-        listing = find_listing(self._book)
-        if listing is None or not listing.header_row or not listing.people():
+    def __init__(
+        self, path: Path, column: str | None, title: str, points: float, encoding: str | None = None
+    ) -> None:
+        self._path, self._file, self._points = path, GradebookFile(path, encoding), points
+        listing = listing_of(self._file.book)
+        if listing is None or not listing.header_row or not listing.rows:
             raise InputError(f"{path}: is not a gradebook. Give the file as your course system exported it.")
         self._listing: Listing = listing
-        self._new_cells: Changes = {}
-        self.notes: list[str] = []
-        self._column = self._grade_column(column, title, points)
+        self._system = system_named(listing.system)
+        self._changes: dict[Position, str | float] = {}
+        self.notes = [f"{path}: {note}" for note in self._file.book.notes]
+        self._grades = self._grade_column(column, title)
+        if self._grades.refusal:
+            raise InputError(f"{path}: {self._grades.refusal}")
 
     @property
     def file_name(self) -> str:
-        kept = self._book.kind == "csv" or self._path.suffix.lower() == ".xlsx"
-        return "gradebook" + (self._path.suffix if kept else ".csv")
+        return self._file.copy_name
 
     def filled(self, results: Sequence[Result]) -> bytes:
         """Only settled scores go in: work under review, missing or unreadable leaves its cell as it was."""
         known = {result.student.id: result for result in results if result.student.id}
+        rows = {n: result for n, result in self._rows(known).items() if result.status == "graded"}
+        kept = self._put_scores(rows)
+        placed = {result.student.id for result in rows.values()}
+        absent = [r for r in known.values() if r.status == "graded" and r.student.id not in placed]
+        strangers = [r for number, r in rows.items() if self._has_another_name(number, r)]
+        self._tell("the cell holds a formula or an excusal, and was left as it is, for", kept)
+        self._tell("check the row, which has the same id but quite another name, of", strangers)
+        self._tell("has no row that is clearly that of", absent)
+        content, notes = self._file.changed(self._listing.sheet, self._changes)
+        self.notes += [f"{self._path}: {note}" for note in notes]
+        return content
+
+    def _tell(self, what: str, results: list[Result]) -> None:
+        if results:
+            more = f" and {len(results) - _MOST_NAMED} more" if len(results) > _MOST_NAMED else ""
+            self.notes.append(
+                f"{self._path}: {what} {', '.join(str(r.student) for r in results[:_MOST_NAMED])}{more}."
+            )
+
+    def _rows(self, known: dict[str, Result]) -> dict[int, Result]:
         directory = Directory(
             replace(r.student, aliases=(*r.student.aliases, r.submission.sender.id))
-            if r.submission
+            if r.submission and r.submission.sender.id
             else r.student
             for r in known.values()
         )
-        changes, placed = dict(self._new_cells), set()
-        for number, result in self._rows(directory, known).items():
-            placed.add(result.student.id)
-            if result.status == "graded":
-                changes |= self._cells(number, result)
-        absent = [
-            str(r.student) for r in known.values() if r.status == "graded" and r.student.id not in placed
-        ]
-        if absent:
-            self.notes.append(f"{self._path}: has no row that is clearly that of {', '.join(absent)}.")
-        return (
-            self._as_workbook(changes) if self.file_name.lower().endswith(".xlsx") else self._as_text(changes)
-        )
-
-    def _rows(self, directory: Directory, known: dict[str, Result]) -> dict[int, Result]:
-        listing, rows = self._listing, self._listing.people()
-        names = [words(listing.name(row)) for row in rows.values()]
+        listing = self._listing
+        names = [words(listing.name(row)) for row in listing.rows.values()]
         owners = {}
-        for number, row in rows.items():
+        for number, row in listing.rows.items():
             name = listing.name(row)
             by_ids = [student for student in map(directory.by_id, listing.ids(row)) if student]
             by_name = directory.by_name(name) if names.count(words(name)) == 1 else None
@@ -85,111 +87,98 @@ class Gradebook:
             if student and (agreed or (student not in sure and claims.count(student) == 1))
         }
 
-    def _cells(self, number: int, result: Result) -> Changes:
-        row = self._listing.rows[number]
-        if result.score is None or row.get(self._column, "").upper() == _EXCUSED:
-            return {}
-        most = parse_number(self._maximum(row), self._listing.sheet.decimal) or result.max_score
-        cells: Changes = {(number, self._column): round(result.score * most / result.max_score, 2)}
-        for column in self._listing.columns.get("comments", [])[:1]:
-            if column not in row:
-                # Moodle shows this cell as HTML.
-                cells[number, column] = inert("<br>".join(map(escape, summary_lines(result))))
-        return cells
+    def _has_another_name(self, number: int, result: Result) -> bool:
+        theirs, ours = (
+            "".join(words(self._listing.name(self._listing.rows[number]))),
+            words(result.student.name),
+        )
+        return bool(theirs and ours) and not any(word in theirs for word in ours)
 
-    def _maximum(self, row: Row) -> str:
-        listing = self._listing
-        if listing.system == "Moodle":
-            return row.get(self._column + 1, "")
-        if listing.points_row:
-            return listing.rows[listing.points_row].get(self._column, "")
-        stated = _TOTAL_POINTS.search(listing.headings.get(self._column, ""))
-        return stated[1] if stated else ""
+    def _put_scores(self, rows: dict[int, Result]) -> list[Result]:
+        """Returns those whose cell must stay as it is."""
+        listing, column, kept, replaced = self._listing, self._grades.column, [], []
+        for number, result in rows.items():
+            row = listing.rows[number]
+            if result.score is None:
+                continue
+            if (number, column) in listing.sheet.formulas or not self._system.takes_score(
+                row.get(column, "")
+            ):
+                kept.append(result)
+                continue
+            score = round(result.score * (self._grades.maximum or result.max_score) / result.max_score, 2)
+            self._changes[number, column] = score
+            if listing.sheet.number(number, column) not in (None, score):
+                replaced.append(result)
+            for comments in listing.columns.get("comments", [])[:1]:
+                if comments not in row and (number, comments) not in listing.sheet.formulas:
+                    # Moodle shows this cell as HTML.
+                    self._changes[number, comments] = "<br>".join(map(escape, summary_lines(result)))
+        self._tell("the copy has a new score in place of an earlier one for", replaced)
+        return kept
 
-    def _grade_column(self, asked: str | None, title: str, points: float) -> int:
-        listing = self._listing
-        if listing.system == "Moodle" and not asked:
-            return self._moodle_column()
-        titles = {column: _SYSTEM_SUFFIX.sub("", heading) for column, heading in listing.headings.items()}
-        wanted = words(asked or title)
-        named = [c for c in titles if wanted in (words(titles[c]), words(listing.headings[c]))]
-        graded = [
-            c for c in titles if titles[c] != listing.headings[c] and not re.search("Total$", titles[c])
+    def _grade_column(self, asked: str | None, title: str) -> GradeColumn:
+        listing, graded = self._listing, self._system.grade_columns(self._listing)
+        taken = {*listing.identity_columns, *(one.column for one in graded)}
+        others = [
+            own_column(c, heading, listing.maximum(c))
+            for c, heading in listing.headings.items()
+            if c not in taken
         ]
+        named = self._titled(graded, asked or title) or (
+            [] if graded else self._titled(others, asked or title)
+        )
+        usable = [one for one in graded if not one.refusal]
+        if not asked and not named:
+            # The only assignment is taken to be this one as long as it has no grades to lose.
+            is_blank = len(usable) == 1 and all(
+                parse_number(t) is None for t in listing.column(usable[0].column)
+            )
+            named = graded if self._system.exports_one_assignment else usable if is_blank else []
         if len(named) == 1:
-            return named[0]
-        # The only assignment is taken to be this one as long as it has no grades to lose.
-        empty = [
-            c for c in graded if all(_holds_no_grade(row.get(c, "")) for row in listing.people().values())
-        ]
-        if not asked and len(graded) == 1 and empty:
-            return graded[0]
-        if named or (graded and (not asked or listing.system != "Canvas")) or listing.system == "Moodle":
-            choices = "; ".join(listing.headings[c] for c in named or graded or titles)
+            return self._announced(named[0])
+        if not named and self._system.takes_new_column(listing, named=bool(asked)):
+            return self._new_column(asked or title)
+        if not (choices := "; ".join(listing.headings[one.column] for one in named or usable)):
             raise InputError(
-                f"{self._path}: which column takes the grades? Name one with --column: {choices}"
+                f"{self._path}: has no column for a grade. "
+                f"Make the assignment in {listing.system}, with points, and export the grades again."
             )
-        return self._new_column(asked or title, points)
+        raise InputError(f"{self._path}: which column takes the grades? Name one with --column: {choices}")
 
-    def _new_column(self, title: str, points: float) -> int:
-        column = max(column for _, column in self._listing.sheet.values) + 1
-        self._new_cells[self._listing.header_row, column] = inert(title)
-        if self._listing.points_row:
-            self._new_cells[self._listing.points_row, column] = points
-        self.notes.append(f"{self._path}: has no column '{title}', so the filled copy has it as a new one.")
-        return column
+    def _titled(self, columns: list[GradeColumn], title: str) -> list[GradeColumn]:
+        in_full = [
+            one for one in columns if words(self._listing.headings.get(one.column, "")) == words(title)
+        ]
+        return in_full or [one for one in columns if words(one.title) == words(title)]
 
-    def _moodle_column(self) -> int:
-        """By its heading, or in any language as the column before the one that repeats the maximum."""
-        listing = self._listing
-        if "grade" in listing.columns:
-            return listing.columns["grade"][0]
-        for column in listing.headings:
-            maximum = {row.get(column + 1, "") for row in listing.people().values()}
-            if len(maximum) == 1 and re.fullmatch(r"\d+[.,]\d+", maximum.pop()):
-                return column
-        raise InputError(f"{self._path}: the grade column was not found. Name it with --column.")
-
-    def _as_text(self, changes: Changes) -> bytes:
-        book, opening, rows = self._book, "", self._cells_as_rows()
-        encoding, separator, text = book.encoding or "utf-8-sig", book.separator or ",", ""
-        if book.kind == "csv":
-            if encoding == "utf-8-sig" and not self._content.startswith(codecs.BOM_UTF8):
-                encoding = "utf-8"
-            text = self._content.decode(encoding, errors="replace")
-            opening = declared[0] if (declared := re.match(r'"?sep=.*\n', text, re.I)) else ""
-            rows = list(csv.reader(io.StringIO(text[len(opening) :], newline=""), delimiter=separator))
-        for (number, column), value in changes.items():
-            cells = rows[number - 1]
-            cells += [""] * (column - len(cells))
-            shown = (
-                value if isinstance(value, str) else f"{value:.10g}".replace(".", self._listing.sheet.decimal)
+    def _announced(self, grades: GradeColumn) -> GradeColumn:
+        if grades.maximum:
+            said = f"the scores are under '{grades.title}', out of its maximum of {points(grades.maximum)}."
+        else:
+            said = (
+                f"no maximum can be read for '{grades.title}', so the scores are out of the lab's "
+                f"{points(self._points)}. If that is not its maximum, set points under [lab] to match."
             )
-            cells[column - 1] = shown
-        out = io.StringIO()
-        all_quoted = bool(re.match(rf'("[^"]*"{re.escape(separator)}){{3}}', text))
-        csv.writer(
-            out,
-            delimiter=separator,
-            quoting=csv.QUOTE_ALL if all_quoted else csv.QUOTE_MINIMAL,
-            lineterminator="\n" if text and "\r" not in text else "\r\n",
-        ).writerows(row + [""] * (self._column - len(row)) * bool(row and self._new_cells) for row in rows)
-        return (opening + out.getvalue()).encode(encoding, errors="xmlcharrefreplace")
+        self.notes.append(f"{self._path}: {said} {grades.caution}".strip())
+        return grades
 
-    def _cells_as_rows(self) -> list[list[str]]:
-        sheet = self._listing.sheet
-        height, width = (max(places) for places in zip(*sheet.values, strict=True))
-        return [[sheet.text(row, column) for column in range(1, width + 1)] for row in range(1, height + 1)]
-
-    def _as_workbook(self, changes: Changes) -> bytes:
-        import openpyxl
-
-        workbook, buffer = openpyxl.load_workbook(io.BytesIO(self._content)), io.BytesIO()
-        for (row, column), value in changes.items():
-            workbook[self._listing.sheet.name].cell(row, column, value)
-        workbook.save(buffer)
-        return buffer.getvalue()
-
-
-def _holds_no_grade(text: str) -> bool:
-    return parse_number(text) is None
+    def _new_column(self, title: str) -> GradeColumn:
+        listing, sheet = self._listing, self._listing.sheet
+        if words(title) in (
+            words(listing.headings[c]) for c in listing.identity_columns if c in listing.headings
+        ):
+            raise InputError(
+                f"{self._path}: '{title}' says who the students are. Give another title with --column."
+            )
+        used = (*sheet.values, *sheet.formulas, *(last for _, last in sheet.merged))
+        grades = own_column(max(column for _, column in used) + 1, title)
+        maximum = grades.maximum or self._points
+        self._changes[listing.header_row, grades.column] = title
+        if listing.points_row:
+            self._changes[listing.points_row, grades.column] = maximum
+        self.notes.append(
+            f"{self._path}: has no column '{title}', so the filled copy has it as a new one, "
+            f"with scores out of {points(maximum)}."
+        )
+        return grades

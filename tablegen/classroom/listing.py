@@ -3,7 +3,8 @@
 import re
 import tomllib
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 
@@ -15,9 +16,8 @@ Row = dict[int, str]
 ID_FIELDS = ("id", "username", "email", "participant")
 _NAME_FIELDS = ("name", "first", "last")
 _ROWS_ABOVE_HEADER = 40
-# "Participant 123" in any language; some write it without the space.
-_PARTICIPANT = re.compile(r"(?:\D{3,} |\D+/\D+|[^\x00-\x7f]{3,})(\d+)")
-_TEST_STUDENT = (["student", "test"], ["test", "student"])
+_ROWS_ABOVE_PEOPLE = 3
+_NUMBERED = re.compile(r"\D{3,} \d+")  # "Participant 12"
 
 
 @dataclass(frozen=True)
@@ -26,74 +26,87 @@ class Listing:
     header_row: int  # 0 where there is no header
     headings: Row
     columns: dict[str, list[int]]  # by field, the preferred first
-    rows: dict[int, Row]  # those below the header
-
-    @property
-    def system(self) -> str:
-        titles = ["".join(words(title)) for title in self.headings.values()]
-        if "participant" in self.columns:
-            return "Moodle"
-        if any("[Total Pts" in title for title in self.headings.values()) or (
-            [self.columns.get(field) for field in ("last", "first", "username")] == [[1], [2], [3]]
-        ):
-            return "Blackboard"
-        canvas = titles[:2] == ["student", "id"] or titles[:3] == ["lastname", "firstname", "id"]
-        marked = self.points_row or {"section", "sisuserid", "sisloginid"} & set(titles)
-        return "Canvas" if canvas and marked else ""
-
-    @property
-    def points_row(self) -> int | None:
-        first = list(self.rows.items())[:3]
-        return next((number for number, row in first if "Points Possible" in row.values()), None)
-
-    def people(self) -> dict[int, Row]:
-        """The rows that stand for students, without repeated headers and what Canvas adds."""
-        rows = {number: row for number, row in self.rows.items() if row != self.headings}
-        if self.system != "Canvas":
-            return rows
-        return {
-            n: row for n, row in rows.items() if self.ids(row) and words(self.name(row)) not in _TEST_STUDENT
-        }
+    rows: dict[int, Row]  # those that stand for people
+    system: str = ""
+    id_fields: tuple[str, ...] = ID_FIELDS  # what the course system goes by first
+    spellings: Mapping[str, str] = field(default_factory=dict)  # ids as the system writes them, and bare
+    points_row: int | None = None
 
     def ids(self, row: Row) -> list[str]:
-        """All that identifies the row's student, what the course system goes by first."""
-        order = ("username", *ID_FIELDS) if self.system == "Blackboard" else ID_FIELDS
-        found = [self.cell(row, field, column) for field in order for column in self.columns.get(field, [])]
-        return list(dict.fromkeys(filter(None, found)))
+        """All that identifies the row's student, the preferred first."""
+        cells = (row.get(column, "") for kind in self.id_fields for column in self.columns.get(kind, []))
+        # Some exports protect leading zeros by writing ="007" or '007.
+        texts = [re.sub(r'^="(.*)"$|^\'(\d+)$', r"\1\2", " ".join(cell.split())) for cell in cells]
+        bare = [self.spellings.get(text, text) for text in texts]
+        # An assignment from an earlier release knows its students by the ids as written.
+        written = [text for text, id_ in zip(texts, bare, strict=True) if id_]
+        return list(dict.fromkeys(filter(None, bare + written)))
 
     def name(self, row: Row) -> str:
-        name, first, last = (row.get(self.columns.get(field, [0])[0], "") for field in _NAME_FIELDS)
+        name, first, last = (row.get(self.columns.get(kind, [0])[0], "") for kind in _NAME_FIELDS)
         # "Nombre" is the first name beside a column of family names; "Nom" is the reverse.
         parts = [name] if first in name and last in name else [first or name, last or name * bool(first)]
         return " ".join(" ".join(parts).split())
 
-    def cell(self, row: Row, field: str, column: int) -> str:
-        text = " ".join(row.get(column, "").split())
-        if field == "participant" and (number := _PARTICIPANT.fullmatch(text)):
-            return participant(number[1])
-        # Some exports protect leading zeros by writing ="007" or '007.
-        return re.sub(r'^="(.*)"$|^\'(\d+)$', r"\1\2", text)
+    @property
+    def has_names(self) -> bool:
+        return bool(self.columns.keys() & set(_NAME_FIELDS))
+
+    @property
+    def identity_columns(self) -> set[int]:
+        return {column for kind in (*ID_FIELDS, *_NAME_FIELDS) for column in self.columns.get(kind, [])}
+
+    def column(self, column: int) -> list[str]:
+        """Its text in every row, empty or not."""
+        return [row.get(column, "") for row in self.rows.values()]
+
+    def maximum(self, column: int) -> float | None:
+        """As the row of points has it, if there is one."""
+        return self.sheet.number(self.points_row, column) if self.points_row else None
+
+    def is_distinct(self, column: int) -> bool:
+        """Whether the column has text, and most of it differs from row to row."""
+        texts = [text for text in self.column(column) if text]
+        return len(set(texts)) > len(texts) / 2
+
+    def fields_without(self, *columns: int) -> dict[str, list[int]]:
+        kept = {kind: [c for c in found if c not in columns] for kind, found in self.columns.items()}
+        return {kind: found for kind, found in kept.items() if found}
 
 
-def participant(number: str) -> str:
-    """Moodle's number for a student in one assignment, kept apart from ids that look the same."""
-    return f"Participant {number}"
+def is_heading(text: str, *fields: str) -> bool:
+    """Whether headings.toml has the text under one of those fields."""
+    return _vocabulary().get("".join(words(text)), ("",))[0] in fields
+
+
+def possible_listings(book: Book) -> Iterator[Listing]:
+    """Each row that could be a header, with the rows below it and the columns whose headings we know."""
+    sheets = [sheet for sheet in book.sheets if sheet.values]
+    for sheet in [sheet for sheet in sheets if not sheet.hidden] or sheets:
+        rows = _worded_rows(sheet)
+        for number in list(rows)[:_ROWS_ABOVE_HEADER]:
+            below = {n: row for n, row in rows.items() if n > number and row != rows[number]}
+            yield Listing(sheet, number, rows[number], _fields(rows[number]), below)
 
 
 def find_listing(book: Book) -> Listing | None:
     """The list with the most headings that we know, or else the first sheet's list without a header."""
-    sheets = [sheet for sheet in book.sheets if sheet.values]
-    best: tuple[int, Listing | None] = (0, None)
-    for sheet in [sheet for sheet in sheets if not sheet.hidden] or sheets:
-        rows = _worded_rows(sheet)
-        usual_width = Counter(map(len, rows.values())).most_common(1)[0][0] if rows else 0
-        for number in list(rows)[:_ROWS_ABOVE_HEADER]:
-            columns = _fields(rows[number])
-            known = len(columns.keys() & {*ID_FIELDS, *_NAME_FIELDS, "counter"})
-            if known > best[0] and (known > 1 or _looks_like_header(rows[number], usual_width)):
-                below = {n: row for n, row in rows.items() if n > number}
-                best = known, Listing(sheet, number, rows[number], _completed(columns, below), below)
-    return best[1] or (_without_header(sheets[0]) if sheets else None)
+    best, most = None, 0
+    for table in possible_listings(book):
+        known = len(table.columns.keys() & {*ID_FIELDS, *_NAME_FIELDS, "counter"})
+        if known > most and (known > 1 or _looks_like_header(table)):
+            best, most = table, known
+    if best:
+        points_row = _points_row(best)
+        rows = {number: row for number, row in best.rows.items() if number != points_row}
+        return replace(best, columns=_completed(best.columns, rows), rows=rows, points_row=points_row)
+    return next((_without_header(sheet) for sheet in book.sheets if sheet.values), None)
+
+
+def _points_row(table: Listing) -> int | None:
+    """The row under the header, such as "Out of", that gives each column's maximum."""
+    first_rows = list(table.rows.items())[:_ROWS_ABOVE_PEOPLE]
+    return next((number for number, row in first_rows if is_heading(row[min(row)], "maximum")), None)
 
 
 def _worded_rows(sheet: Sheet) -> dict[int, Row]:
@@ -105,16 +118,18 @@ def _worded_rows(sheet: Sheet) -> dict[int, Row]:
     }
 
 
-def _looks_like_header(row: Row, usual_width: int) -> bool:
-    return len(row) >= usual_width and not any(re.search(r"\d\d|@", text) for text in row.values())
+def _looks_like_header(table: Listing) -> bool:
+    usual_width = Counter(map(len, _worded_rows(table.sheet).values())).most_common(1)[0][0]
+    texts = table.headings.values()
+    return len(texts) >= usual_width and not any(re.search(r"\d\d|@", text) for text in texts)
 
 
 @cache
 def _vocabulary() -> dict[str, tuple[str, int]]:
     lists = tomllib.loads(files(__package__).joinpath("headings.toml").read_text(encoding="utf-8"))
     return {
-        "".join(words(heading)): (field, rank)
-        for field, headings in lists.items()
+        "".join(words(heading)): (kind, rank)
+        for kind, headings in lists.items()
         for rank, heading in enumerate(headings)
     }
 
@@ -122,23 +137,26 @@ def _vocabulary() -> dict[str, tuple[str, int]]:
 def _fields(row: Row) -> dict[str, list[int]]:
     known, columns = _vocabulary(), dict[str, list[int]]()
     keys = {column: "".join(words(re.sub(r"(?<=[a-z] )#$", "number", text))) for column, text in row.items()}
-    for (field, _), column in sorted((known[key], column) for column, key in keys.items() if key in known):
-        columns.setdefault(field, []).append(column)
+    for (kind, _), column in sorted((known[key], column) for column, key in keys.items() if key in known):
+        columns.setdefault(kind, []).append(column)
     return columns
 
 
-def _completed(columns: dict[str, list[int]], rows: dict[int, Row]) -> dict[str, list[int]]:
-    """Adds the columns that their content tells, under headings we do not know."""
+def with_emails(columns: dict[str, list[int]], rows: dict[int, Row]) -> dict[str, list[int]]:
+    """Adds a column of email addresses under a heading that we do not know."""
     named = {column for found in columns.values() for column in found}
-    cells = _by_column(rows)
-    for column, texts in cells.items():
-        if column == 1 and _all_participants(texts) and len(cells) > 3:
-            columns = {f: rest for f, found in columns.items() if (rest := [c for c in found if c != 1])}
-            columns["participant"] = [1]
-        elif column not in named and all(re.fullmatch(r"\S+@\S+", text) for text in texts):
-            columns.setdefault("email", [column])
-    if "participant" in columns and not _all_participants(cells.get(columns["participant"][0], [])):
-        columns.setdefault("id", []).extend(columns.pop("participant"))
+    for column, texts in _by_column(rows).items():
+        if column not in named and all(re.fullmatch(r"\S+@\S+", text) for text in texts):
+            return {"email": [column]} | columns
+    return columns
+
+
+def _completed(known: dict[str, list[int]], rows: dict[int, Row]) -> dict[str, list[int]]:
+    """Adds the columns that their content tells, under headings we do not know."""
+    columns, cells = dict(with_emails(known, rows)), _by_column(rows)
+    # Outside Moodle's worksheet, an "Identifier" is an id like any other.
+    if "participant" in columns:
+        columns["id"] = columns.get("id", []) + columns.pop("participant")
     free = {c: texts for c, texts in cells.items() if not any(c in found for found in columns.values())}
     if not columns.keys() & set(ID_FIELDS):
         whole = [c for c, texts in free.items() if len(set(texts)) == len(rows) and _are_codes(texts)]
@@ -183,12 +201,10 @@ def _by_column(rows: dict[int, Row]) -> dict[int, list[str]]:
 
 
 def _are_codes(texts: list[str]) -> bool:
-    return all(re.search(r"\d", text) and " " not in text for text in texts) or _all_participants(texts)
+    return all(re.search(r"\d", text) and " " not in text for text in texts) or all(
+        _NUMBERED.fullmatch(text) for text in texts
+    )
 
 
 def _counts_rows(texts: list[str]) -> bool:
     return texts == [str(number) for number in range(1, len(texts) + 1)]
-
-
-def _all_participants(texts: list[str]) -> bool:
-    return bool(texts) and all(_PARTICIPANT.fullmatch(text) for text in texts)

@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tablegen.classroom.examining import Job
+from tablegen.classroom.override_rows import COLUMNS, override_rows
 from tablegen.classroom.results import Result
+from tablegen.classroom.roster import refuse_shortened_id
 from tablegen.classroom.students import Directory
-from tablegen.errors import InputError, suggestion
-from tablegen.reading import parse_number, read_book
+from tablegen.errors import InputError
+from tablegen.reading import parse_number
 
 FILE_NAME = "overrides.csv"
-_COLUMNS = ("id", "score", "comment", "file")
-EMPTY = (",".join(_COLUMNS) + "\r\n").encode("utf-8-sig")
+EMPTY = (",".join(COLUMNS) + "\r\n").encode("utf-8-sig")
 _ACCEPT = "ok"
 
 
@@ -37,35 +38,36 @@ class Override:
             result.status = "graded"
 
 
-def read_overrides(path: Path) -> list[Override]:
+def read_overrides(path: Path, points: float, encoding: str | None, notes: list[str]) -> list[Override]:
+    """`points` is the lab's maximum. What the teacher should know of the reading is added to `notes`."""
     if not path.exists() or not path.stat().st_size:
         return []
-    sheet = read_book(path).sheets[0]
-    rows = dict(sheet.rows())
-    if not rows:
-        return []
-    top = next((n for n, row in rows.items() if "id" in map(str.casefold, row.values())), None)
-    if top is None:
-        raise InputError(f"{path}: has no header. Make its first row: {','.join(_COLUMNS)}")
-    names = {column: text.casefold() for column, text in rows[top].items()}
-    for name in set(names.values()) - {*_COLUMNS, "name"}:
-        raise InputError(f"{path}, row {top}: the column '{name}' is unknown. {suggestion(name, _COLUMNS)}")
-    overrides = []
-    for number, row in rows.items():
-        if number > top:
-            place = f"{path}, row {number}"
-            if row.keys() - names.keys():
-                raise InputError(
-                    f"{place}: has more cells than the header. Put quotes round text with a comma."
-                )
-            overrides.append(_override(place, {names[column]: text for column, text in row.items()}))
+    overrides = [_override(place, cells, points) for place, cells in override_rows(path, encoding, notes)]
+    notes += [
+        f"{one.place}: the score {one.score:g} is above the lab's {points:g} points."
+        for one in overrides
+        if one.score and one.score > points
+    ]
     return overrides
 
 
-def _override(place: str, cells: dict[str, str]) -> Override:
+def _score(place: str, typed: str, points: float) -> float | None:
+    """In any locale: 7,125 and 7.125 are both a little over 7, unless the lab has thousands of points."""
+    readings = (
+        {parse_number(typed, mark) for mark in ".,"} if typed[:1] not in "+-" and "%" not in typed else set()
+    )
+    numbers = sorted(number for number in readings if number is not None)
+    if len(numbers) > 1 and numbers[1] <= points:
+        raise InputError(
+            f"{place}: the score '{typed}' can be {numbers[0]:g} or {numbers[1]:g}. "
+            "Write it with two decimals or none, and no mark for thousands."
+        )
+    return numbers[0] if numbers else None
+
+
+def _override(place: str, cells: dict[str, str], points: float) -> Override:
     typed = cells.get("score", "")
-    accepts = typed.casefold() == _ACCEPT
-    score = parse_number(typed) if typed[:1] not in "+-" and "%" not in typed else None
+    accepts, score = typed.casefold() == _ACCEPT, _score(place, typed, points)
     if typed and score is None and not accepts:
         raise InputError(
             f"{place}: the score '{typed}' is not a number of points. "
@@ -81,6 +83,7 @@ def by_student(overrides: list[Override], directory: Directory) -> dict[str, Ove
     for override in overrides:
         student = directory.by_id(override.id) if override.id else None
         if student is None:
+            refuse_shortened_id(override.place, override.id)
             raise InputError(
                 f"{override.place}: no student has the id '{override.id}'. Copy it from grades.csv."
             )

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from tablegen.classroom.listing import ID_FIELDS, Listing, Row, find_listing
+from tablegen.classroom.listing import ID_FIELDS, Listing, Row
 from tablegen.classroom.students import Student
+from tablegen.classroom.systems import listing_of
 from tablegen.errors import InputError
 from tablegen.reading import read_book
 
@@ -23,12 +24,12 @@ class Roster:
     notes: list[str]
 
 
-def read_roster(path: Path) -> Roster:
-    book = read_book(path)
-    listing = find_listing(book)
-    if listing is None or not listing.columns or not listing.people():
+def read_roster(path: Path, encoding: str | None = None) -> Roster:
+    book = read_book(path, encoding=encoding, guess=False)
+    listing = listing_of(book)
+    if listing is None or not listing.columns or not listing.rows:
         raise InputError(f"{path}: lists no students. {_EXAMPLE}")
-    notes, rows = [f"{path}: {note}" for note in book.notes], listing.people()
+    notes, rows = [f"{path}: {note}" for note in book.notes], listing.rows
     if len(rows) > MAX_STUDENTS:
         raise InputError(
             f"{path}: lists {len(rows):,} students; the limit is {MAX_STUDENTS:,}. Split the class."
@@ -66,14 +67,18 @@ def _student(listing: Listing, row: Row, place: str) -> Student:
     if not ids and listing.columns.keys() & set(ID_FIELDS):
         raise InputError(f"{place}: {name} has no id. Give them one, or delete the row.")
     id_, *aliases = ids or [name]
-    if re.fullmatch(r"\d[.,]\d+e\+\d+", id_, re.I):
-        raise InputError(
-            f"{place}: the id {id_} has lost digits, because a spreadsheet took it for a number. "
-            "Export the roster again, or format the column as text and retype it."
-        )
+    refuse_shortened_id(place, id_)
     if max(len(id_), len(name)) > _LONGEST_TEXT:
         raise InputError(f"{place}: an id or a name is over {_LONGEST_TEXT} characters long. {_EXAMPLE}")
     return Student(id_, name, tuple(aliases))
+
+
+def refuse_shortened_id(place: str, id_: str) -> None:
+    if re.fullmatch(r"\d[.,]\d+e\+\d+", id_, re.I):
+        raise InputError(
+            f"{place}: the id {id_} has lost digits, because a spreadsheet took it for a number. "
+            "Format the column as text and type it again, or take a fresh export."
+        )
 
 
 def _refuse_duplicates(path: Path, students: dict[int, Student]) -> None:

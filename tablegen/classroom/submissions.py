@@ -14,14 +14,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
-from tablegen.classroom.senders import Sender, sender_of
+from tablegen.classroom.senders import Sender
+from tablegen.classroom.systems import sender_of
 from tablegen.errors import FileError, InputError
 from tablegen.files import read_bytes
 from tablegen.reading import MAX_FILE_BYTES
 
 MAX_FILES = 20_000
 MAX_FILES_IN_INNER_ZIP = 2000
-WORKBOOK_ENDINGS = frozenset({".xlsx", ".xlsm", ".xlsb", ".xls", ".xltx", ".ods", ".numbers"})
+WORKBOOK_ENDINGS = frozenset({".xlsx", ".xlsm", ".xlsb", ".xls", ".xltx", ".xltm", ".ods", ".numbers"})
 _CLUTTER = re.compile(r"[.]|~\$|thumbs\.db$|desktop\.ini$|__macosx$|.*\.(tmp|lnk)$", re.I)
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
@@ -33,6 +34,7 @@ class Submission:
     entries: tuple[str, ...] = ()  # the way to it through one zip or two
     saved: float = 0.0
     sender: Sender = field(default_factory=Sender)
+    encoding: str | None = None  # as the teacher names it, for text that is not Unicode
 
     @property
     def is_named_as_workbook(self) -> bool:

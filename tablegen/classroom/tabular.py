@@ -1,9 +1,11 @@
-"""grades.csv."""
+"""grades.csv, and how text and points are written in any CSV file."""
 
 import csv
 import io
+from typing import TYPE_CHECKING
 
-from tablegen.classroom.results import ClassResults
+if TYPE_CHECKING:
+    from tablegen.classroom.results import ClassResults
 
 
 def inert(text: str) -> str:
@@ -15,7 +17,7 @@ def points(value: float | None) -> str:
     return "" if value is None else f"{round(value, 2):.10g}"
 
 
-def grades_csv(graded: ClassResults) -> bytes:
+def grades_csv(graded: "ClassResults") -> bytes:
     parts = list(dict.fromkeys(part.name for result in graded.results for part in result.marks.parts))
     out = io.StringIO()
     writer = csv.writer(out)

@@ -15,15 +15,17 @@ def output_files(graded: ClassResults, gradebook: Gradebook | None) -> dict[str,
     files, pages = graded.bug_report(), {}
     if gradebook:
         files[gradebook.file_name] = gradebook.filled(graded.results)
-        graded.notes += gradebook.notes
+        # A gradebook that serves as the roster too has been read twice.
+        graded.notes += [note for note in gradebook.notes if note not in graded.notes]
     for result in graded.results:
         if result.has_feedback:
             files[f"feedback/{result.stem}.html"] = pages[result.stem] = feedback_page(graded.title, result)
         if result.copy:
             content, ending = result.copy
             files[f"feedback/{result.stem}{ending}"] = content
+    files[FEEDBACK_ZIP], notes = feedback_zip(graded.results, pages)
+    graded.notes += notes
     return files | {
-        FEEDBACK_ZIP: feedback_zip(graded.results, pages),
         GRADES: grades_csv(graded),
         REPORT: report_page(graded),
         RESULTS: json.dumps(graded.as_json()).encode(),

@@ -1,13 +1,12 @@
 """The commands assign and grade."""
 
-import shlex
 from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from tablegen.cli.common import ArrivalRate, ScenarioName, ServiceRate, progress
+from tablegen.cli.common import ArrivalRate, Encoding, ScenarioName, ServiceRate, as_typed, progress
 
 app = typer.Typer()
 
@@ -20,9 +19,7 @@ def assign(
     scenario: ScenarioName,
     roster: Annotated[
         Path,
-        typer.Option(
-            metavar="FILE", help="A list with id and name, or an export of Moodle, Canvas or Blackboard."
-        ),
+        typer.Option(metavar="FILE", help="A list with id and name, or an export of your course system."),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The assignment's folder.")],
     arrival_rate: ArrivalRate = None,
@@ -51,7 +48,7 @@ def assign(
     print(f"Hand out the files in {output / 'handouts'}, and keep the rest of {output} to yourself.")
     for note in made["notes"]:
         print(f"Note: {note}")
-    print(f"When the work is in: tablegen grade {shlex.quote(output.as_posix())} SUBMISSIONS -o results")
+    print(f"When the work is in: tablegen grade {as_typed(output)} SUBMISSIONS -o results")
 
 
 @app.command()
@@ -83,6 +80,7 @@ def grade(
     ] = None,
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     force: Annotated[bool, typer.Option("--force", help="Replace results that were edited.")] = False,
 ) -> None:
     """Grade what the class handed in: scores, a report, and feedback for each student."""
@@ -97,6 +95,7 @@ def grade(
             column=column,
             roster=roster,
             gradescope=gradescope,
+            encoding=encoding,
             arrival_rate=arrival_rate,
             service_rate=service_rate,
             force=force,
@@ -108,6 +107,10 @@ def grade(
     print(f"Open {output / 'report.html'}. The scores are in grades.csv beside it.")
     if gradebook:
         print("The filled gradebook is there too, with the scores of the graded work only.")
+    if gradescope:
+        from tablegen.classroom.systems.gradescope import printed_feedback
+
+        print("", *printed_feedback(gradescope), sep="\n")
 
 
 def _print_outcome(students: list[dict[str, Any]]) -> None:

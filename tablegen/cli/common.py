@@ -1,8 +1,10 @@
 """Options and output that several commands share."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from time import monotonic
 from typing import Annotated
 
@@ -42,6 +44,11 @@ def figure(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.4g}" if 0 < abs(value) < 0.01 else f"{value:.4f}".rstrip("0").rstrip(".")
     return str(value)
+
+
+def as_typed(path: Path) -> str:
+    """A path in a command that we suggest. Double quotes are the ones that every shell takes."""
+    return path.as_posix() if re.fullmatch(r"[\w./:+-]+", path.as_posix()) else f'"{path.as_posix()}"'
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -15,6 +15,7 @@ from tablegen.cli.common import (
     ScenarioName,
     Seed,
     ServiceRate,
+    as_typed,
     progress,
 )
 from tablegen.cli.studies import Replications, WarmUp, Workbook
@@ -55,10 +56,9 @@ def new(
 
     source, path = template_path(template), output or Path(f"{template}.toml")
     write_whole(path, source.read_bytes(), force=force)
-    typed = f'"{path}"' if " " in str(path) else path
     print(
         f"Wrote {path}. Edit it in any text editor, then run: "
-        f"tablegen {command_for(read_data(source))} {typed}"
+        f"tablegen {command_for(read_data(source))} {as_typed(path)}"
     )
 
 

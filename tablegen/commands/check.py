@@ -17,7 +17,7 @@ from tablegen.reading import position
 from tablegen.workers import Failure, run_all
 
 SECONDS_A_FILE = 120
-_ENDINGS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
+_ENDINGS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 # Starting workers takes longer than checking this many files.
 _FEW = 12
 _IGNORE = "ignore"

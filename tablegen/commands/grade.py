@@ -18,7 +18,7 @@ from tablegen.classroom.results import ClassResults, Result
 from tablegen.classroom.roster import read_roster
 from tablegen.classroom.students import Directory, file_stems
 from tablegen.classroom.submissions import Submission, list_submissions
-from tablegen.classroom.uploads import gradescope_results, gradescope_sender
+from tablegen.classroom.systems.gradescope import gradescope_results, gradescope_sender
 from tablegen.classroom.writing import GRADES, REPORT, RESULTS, output_files
 from tablegen.commands.load import ScenarioLike, load
 from tablegen.errors import FileError, InputError
@@ -39,6 +39,7 @@ def grade(
     gradescope: PathLike | None = None,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
+    encoding: str | None = None,
     force: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> dict[str, Any]:
@@ -47,7 +48,7 @@ def grade(
     `assignment` is the folder that `assign` wrote, or a scenario for tables that students laid out
     themselves; `roster` goes with the latter, and the rates with its notation. `gradebook` is a course
     system's export to fill in, in its `column`. `gradescope` is where to write one student's results.
-    `force` replaces outputs that were edited.
+    `encoding` is that of text files that are not Unicode. `force` replaces outputs that were edited.
     """
     source, out = Path(submissions), OutputFolder(Path(output), force=force)
     if column and not gradebook:
@@ -64,19 +65,20 @@ def grade(
         out.path,
         *([folder / "keys", folder / "handouts", folder / teachers.FILE_NAME] if folder else []),
     ]
-    files = list_submissions(source, [*ours, *inputs])
+    files = [replace(file, encoding=encoding) for file in list_submissions(source, [*ours, *inputs])]
     if gradescope and (sender := gradescope_sender(source)):
         files = [replace(file, sender=sender) for file in files]
     if folder:
         lab = _with_handouts(folder, files, roster)
     else:
         scenario = load(assignment, arrival_rate=arrival_rate, service_rate=service_rate)
-        lab = _free_form(scenario, files, roster or gradebook)
+        lab = _free_form(scenario, files, roster or gradebook, encoding)
     title, points = lab.scenario.title, lab.scenario.lab.points
-    book = Gradebook(Path(gradebook), column, title, points) if gradebook else None
+    book = Gradebook(Path(gradebook), column, title, points, encoding) if gradebook else None
     out.refuse_edited([GRADES, REPORT, RESULTS, *([book.file_name] if book else [])])
     overrides_path = (folder or out.path) / teachers.FILE_NAME
-    overrides = teachers.by_student(teachers.read_overrides(overrides_path), lab.directory)
+    decisions = teachers.read_overrides(overrides_path, points, encoding, lab.notes)
+    overrides = teachers.by_student(decisions, lab.directory)
 
     examined = _examined(lab.examiner, teachers.with_chosen_files(lab.jobs, overrides, lab.notes), progress)
     settler = Settler(lab.directory, points, examined)
@@ -124,12 +126,14 @@ def _with_handouts(folder: Path, files: list[Submission], roster: PathLike | Non
     return _Lab(assignment.scenario, HandoutExaminer(assignment), assignment.directory, jobs, stems)
 
 
-def _free_form(scenario: AnyScenario, files: list[Submission], roster: PathLike | None) -> _Lab:
+def _free_form(
+    scenario: AnyScenario, files: list[Submission], roster: PathLike | None, encoding: str | None
+) -> _Lab:
     from tablegen.classroom.free_tables import FreeTableExaminer, flag_same_numbers, senders_as_students
 
     notes: list[str] = []
     if roster:
-        listed = read_roster(Path(roster))
+        listed = read_roster(Path(roster), encoding)
         directory, notes = Directory(listed.students), listed.notes
         jobs = [job_for(file, directory) for file in files]
     else:

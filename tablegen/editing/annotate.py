@@ -1,23 +1,23 @@
 """A student's own workbook, with cells coloured and commented and all else as it was."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import partial
 
+from tablegen.editing.cells import edited_cells, style_of
 from tablegen.editing.comments import add_comments
-from tablegen.editing.package import (
-    Package,
-    UnusualPackage,
-    appended,
-    attribute,
-    element_pattern,
-    elements,
-    search,
-    with_attribute,
-)
+from tablegen.editing.markup import appended, element_pattern, elements, search, with_attribute
+from tablegen.editing.package import UNEDITABLE, Package, UnusualPackage, editable, ending_of
 from tablegen.editing.rebuild import rebuilt, sheet_names
-from tablegen.reading import Book, address, position
+from tablegen.reading import Book, Position, Sheet, position
+
+_ABOUT = "About this copy"
+_ONLY_CELLS = (
+    "This copy has the cells of your file, with the feedback on them.",
+    "Any charts, pictures, notes and formats were left out, and are still in your own file.",
+)
 
 
 class Tone(Enum):
@@ -41,27 +41,36 @@ def annotated(content: bytes, book: Book, notes: Iterable[Note]) -> tuple[bytes,
     for note in notes:
         by_sheet.setdefault(note.sheet, {}).setdefault(note.cell, note)
     if book.kind == "xlsx":
-        try:
-            return _annotate(content, by_sheet)
-        except UnusualPackage:
-            pass
+        with suppress(*UNEDITABLE):
+            return _annotate(editable(content), by_sheet)
     names = sheet_names(book)
-    return _annotate(rebuilt(book), {names[sheet]: found for sheet, found in by_sheet.items()})
+    if book.kind != "csv":
+        about = Sheet(
+            f"{_ABOUT} (2)" if _ABOUT in names else _ABOUT,
+            {(row, 1): text for row, text in enumerate(_ONLY_CELLS, 1)},
+        )
+        book = replace(book, sheets=[*book.sheets, about])
+    return _annotate(Package(rebuilt(book)), {names[sheet]: found for sheet, found in by_sheet.items()})
 
 
-def _annotate(content: bytes, by_sheet: dict[str, dict[str, Note]]) -> tuple[bytes, str]:
-    package = Package(content)
-    ending = ".xlsm" if "sheet.macroEnabled.main" in package["[Content_Types].xml"] else ".xlsx"
-    if not by_sheet:
-        return content, ending
-    styles_part, parts = package.required(package.workbook, "styles"), package.sheets()
-    styles = _Styles(package[styles_part])
-    for sheet, notes in by_sheet.items():
-        part = parts.get(sheet, "")
-        package[part] = _coloured(package[part], notes, styles)
-        add_comments(package, part, {cell: note.text for cell, note in notes.items() if note.text})
-    package[styles_part] = styles.xml()
-    return package.to_bytes(), ending
+def _annotate(package: Package, by_sheet: dict[str, dict[str, Note]]) -> tuple[bytes, str]:
+    if by_sheet:
+        styles_part, parts = package.linked(package.workbook, "styles"), package.sheets()
+        styles = _Styles(package[styles_part])
+        for sheet, notes in by_sheet.items():
+            tones = {position(cell): note.tone for cell, note in notes.items()}
+            package[parts[sheet]] = edited_cells(
+                package[parts[sheet]], tones, partial(_coloured, styles, tones)
+            )
+            add_comments(
+                package, parts[sheet], {cell: note.text for cell, note in notes.items() if note.text}
+            )
+        package[styles_part] = styles.xml()
+    return package.to_bytes(), ending_of(package)
+
+
+def _coloured(styles: "_Styles", tones: dict[Position, Tone], place: Position, cell: str) -> str:
+    return with_attribute(cell, "s", styles.filled(style_of(cell), tones[place]))
 
 
 class _Styles:
@@ -97,33 +106,3 @@ def _extended(xml: str, parent: str, count: int, children: list[str]) -> str:
     xml = appended(xml, parent, "".join(children))
     opening = search(rf"<{parent}(?=[\s>])[^>]*>", xml)[0]
     return xml.replace(opening, with_attribute(opening, "count", count + len(children)), 1)
-
-
-def _coloured(xml: str, notes: dict[str, Note], styles: _Styles) -> str:
-    data = search(element_pattern("sheetData"), xml)
-    rows = {_place(row): row for row in elements(data[0], "row")}
-    tones: dict[int, dict[int, Tone]] = {}
-    for cell, note in notes.items():
-        row, column = position(cell)
-        tones.setdefault(row, {})[column] = note.tone
-    for row, wanted in tones.items():
-        rows[str(row)] = _coloured_row(rows.get(str(row), f'<row r="{row}"/>'), row, wanted, styles)
-    body = "".join(rows[row] for row in sorted(rows, key=int))
-    return f"{xml[: data.start()]}<sheetData>{body}</sheetData>{xml[data.end() :]}"
-
-
-def _coloured_row(xml: str, row: int, tones: dict[int, Tone], styles: _Styles) -> str:
-    cells = {position(_place(cell))[1]: cell for cell in elements(xml, "c")}
-    for column, tone in tones.items():
-        cell = cells.get(column, f'<c r="{address(row, column)}"/>')
-        style = int(attribute(cell.partition(">")[0], "s") or 0)
-        cells[column] = with_attribute(cell, "s", styles.filled(style, tone))
-    opening = re.sub(r'\sspans="[^"]*"', "", xml.partition(">")[0].removesuffix("/"))
-    return f"{opening}>{''.join(cells[column] for column in sorted(cells))}</row>"
-
-
-def _place(element: str) -> str:
-    place = attribute(element.partition(">")[0], "r")
-    if place is None:
-        raise UnusualPackage("a row or cell without its place")
-    return place

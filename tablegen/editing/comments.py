@@ -1,17 +1,18 @@
 """Adds cell comments to a sheet of an .xlsx package, beside any that are there."""
 
 import re
-from html import escape
 
-from tablegen.editing.package import (
-    RELATIONSHIPS,
+from tablegen.editing.markup import (
     TAG_REST,
-    Package,
     appended,
     attribute,
+    element_pattern,
     elements,
     search,
+    text_element,
 )
+from tablegen.editing.package import RELATIONSHIPS, Package, add_part
+from tablegen.editing.threads import AUTHOR, add_replies
 from tablegen.reading import position
 
 _LONGEST = 2000
@@ -47,43 +48,57 @@ _AFTER_SHAPES = frozenset(
 
 
 def add_comments(package: Package, sheet: str, texts: dict[str, str]) -> None:
-    if not texts:
+    new = add_replies(package, sheet, {cell: text[:_LONGEST] for cell, text in texts.items()})
+    if not new:
         return
     part = package.linked(sheet, "comments")
-    if part is None:
+    if not part:
         kind = f"{_TYPES}.spreadsheetml.comments+xml"
-        part, _ = package.add(sheet, "comments", "xl/comments{}.xml", kind, _NO_COMMENTS)
-    xml, new = package[part], dict(texts)
+        part, _ = add_part(
+            package, sheet, f"{RELATIONSHIPS}/comments", "xl/comments{}.xml", kind, _NO_COMMENTS
+        )
+    xml = package[part]
     for comment in elements(xml, "comment"):
         if text := new.pop(attribute(comment, "ref") or "", ""):
-            xml = xml.replace(comment, appended(comment, "text", _run(f"\n\ntablegen: {text}")), 1)
+            xml = xml.replace(comment, _continued(comment, f"\n\n{AUTHOR}: {text}"), 1)
     author = len(elements(xml, "author"))
     added = "".join(
         f'<comment ref="{cell}" authorId="{author}"><text>{_run(text)}</text></comment>'
         for cell, text in new.items()
     )
-    package[part] = appended(appended(xml, "authors", "<author>tablegen</author>"), "commentList", added)
+    package[part] = appended(appended(xml, "authors", f"<author>{AUTHOR}</author>"), "commentList", added)
     _add_boxes(package, sheet, new)
 
 
+def _continued(comment: str, text: str) -> str:
+    """A note holds plain text or runs, and after them the phonetic guides of East Asian text."""
+    comment = re.sub(rf"(?<=<text>)\s*({element_pattern('t')})", r"<r>\1</r>", comment, flags=re.DOTALL)
+    if guide := re.search(r"<(rPh|phoneticPr)\b", comment):
+        return comment[: guide.start()] + _run(text) + comment[guide.start() :]
+    return appended(comment, "text", _run(text))
+
+
 def _run(text: str) -> str:
-    legal = re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text[:_LONGEST])
-    font = '<rPr><sz val="10"/><rFont val="Calibri"/></rPr>'
-    return f'<r>{font}<t xml:space="preserve">{escape(legal, quote=False)}</t></r>'
+    return f'<r><rPr><sz val="10"/><rFont val="Calibri"/></rPr>{text_element(text)}</r>'
 
 
 def _add_boxes(package: Package, sheet: str, texts: dict[str, str]) -> None:
     links = elements(package[sheet], "legacyDrawing")
     if links:
-        part = package.target(sheet, attribute(links[0], r"\w+:id"))
+        part = package.links(sheet)[attribute(links[0], r"\w+:id") or ""].part
         first = max(map(int, re.findall(r"_x0000_s(\d+)", package[part])), default=_SHAPES_A_BLOCK) + 1
     else:
         # Shape ids come in numbered blocks that no two sheets may share.
         start = 100 + 20 * list(package.sheets().values()).index(sheet)
         blocks = ",".join(map(str, range(start, start + len(texts) // _SHAPES_A_BLOCK + 1)))
         pattern, first = "xl/drawings/vmlDrawing{}.vml", start * _SHAPES_A_BLOCK + 1
-        part, key = package.add(
-            sheet, "vmlDrawing", pattern, f"{_TYPES}.vmlDrawing", _NO_SHAPES.format(blocks)
+        part, key = add_part(
+            package,
+            sheet,
+            f"{RELATIONSHIPS}/vmlDrawing",
+            pattern,
+            f"{_TYPES}.vmlDrawing",
+            _NO_SHAPES.format(blocks),
         )
         package[sheet] = _linked(package[sheet], f'<legacyDrawing xmlns:r="{RELATIONSHIPS}" r:id="{key}"/>')
     boxes = (_box(number, cell, text) for number, (cell, text) in enumerate(texts.items(), first))
@@ -102,7 +117,7 @@ def _linked(xml: str, link: str) -> str:
 
 def _box(number: int, cell: str, text: str) -> str:
     row, column = position(cell)
-    lines = min(len(text), _LONGEST) // 40 + 3
+    lines = len(text) // 40 + 3
     return (
         f'<v:shape {_NAMESPACES} id="_x0000_s{number}" type="#_x0000_t202" fillcolor="#ffffe1" '
         f'style="position:absolute;width:260pt;height:{15 * lines}pt;visibility:hidden" o:insetmode="auto">'

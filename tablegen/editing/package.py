@@ -1,134 +1,109 @@
-"""An .xlsx file as the XML parts it is made of, to be edited in place.
+"""Opens any dialect of .xlsx as the one that Excel writes by default, and adds parts to it."""
 
-Loading and saving with a workbook library would drop every stored value and simplify the charts.
-"""
-
-import io
+import itertools
 import posixpath
 import re
 import zipfile
-from html import unescape
+import zlib
 
-RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-_NO_LINKS = (
-    '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"></Relationships>'
+from tablegen.editing.markup import appended, attribute
+from tablegen.reading.grid import Unreadable
+from tablegen.reading.package import Package, UnusualPackage, links_part
+
+__all__ = [
+    "RELATIONSHIPS",
+    "UNEDITABLE",
+    "Package",
+    "UnusualPackage",
+    "add_part",
+    "attribute",
+    "editable",
+    "ending_of",
+]
+
+_TRANSITIONAL = "http://schemas.openxmlformats.org"
+RELATIONSHIPS = f"{_TRANSITIONAL}/officeDocument/2006/relationships"
+# What editing raises on a file that could be read, where a part that reading passes over is odd or damaged.
+UNEDITABLE = (
+    UnusualPackage,
+    Unreadable,
+    LookupError,
+    ValueError,
+    SyntaxError,
+    zipfile.BadZipFile,
+    zlib.error,
 )
-# The rest of an opening tag; a quoted value may hold ">".
-TAG_REST = r"""(?:[^>"']|"[^"]*"|'[^']*')*?"""
+
+_CONTENT_TYPES = "[Content_Types].xml"
+_NO_LINKS = f'<Relationships xmlns="{_TRANSITIONAL}/package/2006/relationships"></Relationships>'
+_MAIN = f"{_TRANSITIONAL}/spreadsheetml/2006/main"
+_STRICT = re.compile(r"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/([\w/]+)""")
+_HYPHENATED = re.compile(r"(extended|custom)Properties")
 
 
-class UnusualPackage(Exception):
-    """The file is not laid out as spreadsheet programs write it."""
+def editable(content: bytes) -> Package:
+    """The package as a workbook and not a template, in the usual namespaces and without their prefixes."""
+    package = Package(content)
+    is_strict = bool(_STRICT.search(package[package.workbook]))
+    for part in package:
+        if is_strict and part.endswith((".xml", ".rels")):
+            package[part] = _transitional(package[part])
+    sheets = package.sheets().values()
+    comments = [package.linked(sheet, "comments") for sheet in sheets]
+    for part in filter(
+        None, (package.workbook, package.linked(package.workbook, "styles"), *sheets, *comments)
+    ):
+        package[part] = _unprefixed(package[part])
+    package[_CONTENT_TYPES] = re.sub(
+        r"template(?=(\.macroEnabled)?\.main\+xml)", "sheet", package[_CONTENT_TYPES]
+    )
+    return package
 
 
-def attribute(tag: str, name: str) -> str | None:
-    found = re.search(rf"""\s{name}=(["'])(.*?)\1""", tag)
-    return unescape(found[2]) if found else None
+def ending_of(package: Package) -> str:
+    """Excel refuses a file whose name and content type disagree."""
+    return ".xlsm" if "sheet.macroEnabled.main" in package[_CONTENT_TYPES] else ".xlsx"
 
 
-def with_attribute(tag: str, name: str, value: object) -> str:
-    """The element with that attribute set on its opening tag."""
-    opening = search(rf"(<[\w:]+{TAG_REST})\s*/?>", tag)[1]
-    bare = re.sub(rf"""\s{name}=(["']).*?\1""", "", opening)
-    return f'{bare} {name}="{value}"{tag[len(opening) :]}'
+def _transitional(xml: str) -> str:
+    """A part of a Strict workbook, with the names and units of the usual, Transitional kind."""
+
+    def namespace(found: re.Match[str]) -> str:
+        return f"{_TRANSITIONAL}/{found[1]}/2006/" + _HYPHENATED.sub(r"\1-properties", found[2])
+
+    def units(tag: re.Match[str]) -> str:
+        # Drawings count thousandths of a per cent, and charts whole ones.
+        scale = 1000 if tag[1] == "a" else 1
+        numbers = r'(?<!formatCode)(?<!descr)="(-?[\d.]+)%"'
+        return re.sub(numbers, lambda share: f'="{round(float(share[1]) * scale)}"', tag[0])
+
+    xml = re.sub(r'\s(conformance="strict"|dateCompatibility="\w+")', "", _STRICT.sub(namespace, xml))
+    return re.sub(r"<([ac]):[^>]*%[^>]*>", units, xml)
 
 
-def elements(xml: str, name: str) -> list[str]:
-    return re.findall(element_pattern(name), xml, re.DOTALL)
+def _unprefixed(xml: str) -> str:
+    """Programs built on Microsoft's own library write <x:row> for <row>."""
+    root = re.search(r"<(\w+):\w+[^>]*", xml)
+    if not root or re.search(r"<\w", xml[: root.start()]) or attribute(root[0], f"xmlns:{root[1]}") != _MAIN:
+        return xml
+    if attribute(root[0], "xmlns") is None:
+        xml = xml.replace(f"xmlns:{root[1]}=", f'xmlns="{_MAIN}" xmlns:{root[1]}=', 1)
+    return re.sub(f"(</?){root[1]}:", r"\1", xml)
 
 
-def element_pattern(name: str) -> str:
-    return rf"<{name}(?=[\s/>]){TAG_REST}(?:/>|(?<!/)>.*?</{name}>)"
-
-
-def appended(xml: str, parent: str, children: str) -> str:
-    """The XML with `children` added at the end of its first `parent` element."""
-    found = search(element_pattern(parent), xml)
-    body = found[0].removesuffix(f"</{parent}>") if not found[0].endswith("/>") else found[0][:-2] + ">"
-    return f"{xml[: found.start()]}{body}{children}</{parent}>{xml[found.end() :]}"
-
-
-def search(pattern: str, xml: str) -> re.Match[str]:
-    found = re.search(pattern, xml, re.DOTALL)
-    if not found:
-        raise UnusualPackage(pattern)
-    return found
-
-
-class Package:
-    def __init__(self, content: bytes) -> None:
-        try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                self._parts = {name: archive.read(name) for name in archive.namelist()}
-        except zipfile.BadZipFile as error:
-            raise UnusualPackage(str(error)) from error
-        self.workbook = self.required("", "officeDocument")
-
-    def __getitem__(self, part: str) -> str:
-        try:
-            return self._parts[part].decode()
-        except (KeyError, UnicodeDecodeError) as error:
-            raise UnusualPackage(part) from error
-
-    def __setitem__(self, part: str, xml: str) -> None:
-        self._parts[part] = xml.encode()
-
-    def sheets(self) -> dict[str, str]:
-        """Each sheet's part, by the sheet's name."""
-        targets = {key: target for key, _, target in self._links(self.workbook)}
-        return {
-            attribute(tag, "name") or "": targets.get(attribute(tag, r"\w+:id") or "", "")
-            for tag in elements(self[self.workbook], "sheet")
-        }
-
-    def linked(self, part: str, kind: str) -> str | None:
-        links = self._links(part)
-        return next((target for _, type_, target in links if type_ == f"{RELATIONSHIPS}/{kind}"), None)
-
-    def required(self, part: str, kind: str) -> str:
-        target = self.linked(part, kind)
-        if target is None:
-            raise UnusualPackage(kind)
-        return target
-
-    def target(self, part: str, key: str | None) -> str:
-        return next((target for known, _, target in self._links(part) if known == key), "")
-
-    def add(self, owner: str, kind: str, pattern: str, content_type: str, xml: str) -> tuple[str, str]:
-        """Add a part, named by `pattern` with a free number. Returns its name and the link's id."""
-        number = next(n for n in range(1, len(self._parts) + 2) if pattern.format(n) not in self._parts)
-        part = pattern.format(number)
-        self[part] = xml
-        types = "[Content_Types].xml"
-        self[types] = appended(
-            self[types], "Types", f'<Override PartName="/{part}" ContentType="{content_type}"/>'
-        )
-        taken = {key for key, _, _ in self._links(owner)}
-        key = next(f"rId{n}" for n in range(1, len(taken) + 2) if f"rId{n}" not in taken)
-        relative = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
-        link = f'<Relationship Id="{key}" Type="{RELATIONSHIPS}/{kind}" Target="{relative}"/>'
-        self[_links_part(owner)] = appended(self._links_xml(owner), "Relationships", link)
-        return part, key
-
-    def to_bytes(self) -> bytes:
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            for name, content in self._parts.items():
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
-        return buffer.getvalue()
-
-    def _links_xml(self, part: str) -> str:
-        return self[_links_part(part)] if _links_part(part) in self._parts else _NO_LINKS
-
-    def _links(self, part: str) -> list[tuple[str, str, str]]:
-        links = []
-        for tag in elements(self._links_xml(part), "Relationship"):
-            target = posixpath.join("/", posixpath.dirname(part), attribute(tag, "Target") or "")
-            key, kind = attribute(tag, "Id") or "", attribute(tag, "Type") or ""
-            links.append((key, kind, posixpath.normpath(target).lstrip("/")))
-        return links
-
-
-def _links_part(part: str) -> str:
-    folder, name = posixpath.split(part)
-    return posixpath.join(folder, "_rels", f"{name}.rels")
+def add_part(
+    package: Package, owner: str, kind: str, pattern: str, content_type: str, xml: str
+) -> tuple[str, str]:
+    """Add a part, named by `pattern` with a free number, and link `owner` to it. Returns its name and id."""
+    part = next(name for name in map(pattern.format, itertools.count(1)) if name not in package)
+    package[part] = xml
+    override = f'<Override PartName="/{part}" ContentType="{content_type}"/>'
+    package[_CONTENT_TYPES] = appended(package[_CONTENT_TYPES], "Types", override)
+    taken, links = package.links(owner), links_part(owner)
+    key = next(key for key in map("rId{}".format, itertools.count(1)) if key not in taken)
+    relative = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
+    link = f'<Relationship Id="{key}" Type="{kind}" Target="{relative}"/>'
+    if links not in package:
+        package[links] = _NO_LINKS
+    package[links] = appended(package[links], "Relationships", link)
+    return part, key

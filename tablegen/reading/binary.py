@@ -8,21 +8,38 @@ from datetime import date, time, timedelta
 from typing import Any
 
 from tablegen.reading.dates import serial
-from tablegen.reading.grid import Book, CellBudget, ErrorValue, Sheet, TimeValue, Unreadable, Value
+from tablegen.reading.grid import (
+    NOT_A_TABLE,
+    Book,
+    CellBudget,
+    ErrorValue,
+    Sheet,
+    TimeValue,
+    Unreadable,
+    Value,
+)
 from tablegen.reading.package import ENCRYPTED
+
+# Files in the same container as .xls, by the name of the stream that holds them.
+_OTHER_STREAMS = {"EncryptedPackage": ENCRYPTED, "WordDocument": NOT_A_TABLE}
 
 
 def read_xls(content: bytes) -> Book:
     """By xlrd, since calamine gives an error cell as an empty one."""
     import xlrd  # type: ignore[import-untyped]
 
-    if "EncryptedPackage".encode("utf-16-le") in content:
-        raise Unreadable(ENCRYPTED)
     book, budget = Book("xls", []), CellBudget()
     with _as_damage():
-        source = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-        )
+        try:
+            source = xlrd.open_workbook(
+                file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+            )
+        except Exception:
+            # Only now, since a workbook can have a document embedded in it.
+            for stream, cause in _OTHER_STREAMS.items():
+                if stream.encode("utf-16-le") in content:
+                    raise Unreadable(cause) from None
+            raise
         codes = [
             getattr(source.format_map.get(style.format_key), "format_str", "") for style in source.xf_list
         ]

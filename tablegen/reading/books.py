@@ -7,11 +7,12 @@ from pathlib import Path, PurePath
 from tablegen.errors import FileError
 from tablegen.files import read_bytes
 from tablegen.reading.binary import read_xls, read_xlsb
-from tablegen.reading.delimited import NOT_A_TABLE, read_delimited
-from tablegen.reading.grid import Book, Unreadable
+from tablegen.reading.delimited import read_delimited
+from tablegen.reading.encodings import decoded
+from tablegen.reading.grid import NOT_A_TABLE, Book, Unreadable
 from tablegen.reading.ods import read_ods
 from tablegen.reading.package import Package
-from tablegen.reading.xlsx import read_xlsx, related
+from tablegen.reading.xlsx import read_xlsx
 
 MAX_FILE_BYTES = 20 * 2**20
 
@@ -23,22 +24,26 @@ _DAMAGE = (
 )
 
 
-def read_book(path: Path | str, *, encoding: str | None = None) -> Book:
-    """Read a workbook or a text table, whatever its name ends in. Raises FileError with cause and mend."""
-    return parse_book(read_bytes(Path(path), MAX_FILE_BYTES), str(path), encoding=encoding)
+def read_book(path: Path | str, *, encoding: str | None = None, guess: bool = True) -> Book:
+    """Read a workbook or a text table, whatever its name ends in. Raises FileError with cause and fix.
+
+    `encoding` is that of text that is not Unicode. One that had to be guessed is told in the book's `notes`;
+    without `guess`, a doubtful one is refused.
+    """
+    return parse_book(read_bytes(Path(path), MAX_FILE_BYTES), str(path), encoding=encoding, guess=guess)
 
 
-def parse_book(content: bytes, name: str, *, encoding: str | None = None) -> Book:
+def parse_book(content: bytes, name: str, *, encoding: str | None = None, guess: bool = True) -> Book:
     """Like `read_book`, for content already in memory. `name` is for messages."""
     try:
-        return _parse(content, PurePath(name).stem, encoding)
+        return _parse(content, PurePath(name).stem, encoding, guess)
     except Unreadable as cause:
         raise FileError(f"{name}: {cause}") from cause
     except _DAMAGE as error:
         raise FileError(f"{name}: {_DAMAGED}") from error
 
 
-def _parse(content: bytes, stem: str, encoding: str | None) -> Book:
+def _parse(content: bytes, stem: str, encoding: str | None, guess: bool) -> Book:
     if len(content) > MAX_FILE_BYTES:
         raise Unreadable(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MB. Use a smaller file.")
     if not content:
@@ -46,12 +51,10 @@ def _parse(content: bytes, stem: str, encoding: str | None) -> Book:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _parse_package(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        if "WordDocument".encode("utf-16-le") in content:
-            raise Unreadable(NOT_A_TABLE)
         return read_xls(content)
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"{\\rtf", b"Rar!")):
         raise Unreadable(NOT_A_TABLE)
-    return read_delimited(content, stem, encoding)
+    return read_delimited(decoded(content, encoding, guess=guess), stem)
 
 
 def _parse_package(content: bytes) -> Book:
@@ -60,9 +63,8 @@ def _parse_package(content: bytes) -> Book:
         return read_ods(package)
     if "xl/workbook.bin" in package:
         return read_xlsb(content)
-    main = dict(related(package, "").values()).get("officeDocument", "xl/workbook.xml")
-    if main in package and not main.lstrip("/").startswith(("word/", "ppt/")):
-        book = read_xlsx(package, main)
+    if package.workbook in package and not package.workbook.startswith(("word/", "ppt/")):
+        book = read_xlsx(package)
         if not book.sheets:
             raise Unreadable(_DAMAGED)
         return book

@@ -9,10 +9,11 @@ from tablegen.reading.typed import decimal_mark, parse_clock, parse_moment, pars
 
 MAX_CELLS = 1_000_000
 MINUTES_A_DAY = 1440
+NOT_A_TABLE = "is not a spreadsheet or a CSV file. Save the table as .xlsx or .csv."
 
 
 class Unreadable(Exception):
-    """Why a file cannot be read, and the mend. The caller adds the file's name."""
+    """Why a file cannot be read, and the fix. The caller adds the file's name."""
 
 
 class TimeValue(float):
@@ -42,6 +43,8 @@ class Sheet:
     merged: list[tuple[Position, Position]] = field(default_factory=list)
     hidden: bool = False
     usual_decimal: str = "."
+    # The first cell of each array formula, which alone has the formula, and its last.
+    arrays: dict[Position, Position] = field(default_factory=dict)
 
     @cached_property
     def decimal(self) -> str:
@@ -84,13 +87,22 @@ class Sheet:
         return iter(found.items())
 
 
+@dataclass(frozen=True)
+class Text:
+    """`whole.encode(encoding, "surrogateescape")` gives the file again, with its byte-order mark."""
+
+    whole: str
+    encoding: str
+    note: str = ""
+
+
 @dataclass
 class Book:
     kind: str
     sheets: list[Sheet]
     names: dict[str, str] = field(default_factory=dict)
     properties: dict[str, str] = field(default_factory=dict)
-    encoding: str = ""
+    text: Text | None = None  # of a CSV file
     separator: str = ""
     notes: list[str] = field(default_factory=list)
 

@@ -9,7 +9,20 @@ from tablegen.reading.dates import iso_serial
 from tablegen.reading.grid import Book, CellBudget, ErrorValue, Sheet, Unreadable, Value
 from tablegen.reading.package import ENCRYPTED, Package, attributes, closed_elements, local
 
-_SYNTAX = re.compile(r'("[^"]*")|\[([^\[\]]*)\]|;')
+_SYNTAX = re.compile(
+    r'("[^"]*"|#[A-Z/0]+!)|\[([^\[\]]*)\]|(\{(?:"[^"]*"|[^{}"])*\})|([A-Z][A-Z0-9._]*)(?=\()|[;~!]'
+)
+_OPERATORS = {";": ",", "~": ",", "!": " "}
+# Functions that OpenFormula names otherwise, besides those with a prefix to drop.
+_RENAMED = {
+    "CEILING": "CEILING.MATH",
+    "CHISQDIST": "CHISQ.DIST",
+    "CHISQINV": "CHISQ.INV",
+    "FDIST": "F.DIST",
+    "FINV": "F.INV",
+    "FLOOR": "FLOOR.MATH",
+    "FORMULA": "FORMULATEXT",
+}
 _END_OF_RANGE = re.compile(r"\$?('(?:[^']|'')*'|[^.:']*)\.([$A-Z0-9]+)")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
@@ -56,6 +69,9 @@ def _read_row(sheet: Sheet, rows: range, cells: Element, budget: CellBudget) -> 
             sheet.values.update(dict.fromkeys(places, value))
         if formula:
             sheet.formulas.update(dict.fromkeys(places, _formula(formula)))
+        if "number-matrix-rows-spanned" in marks:
+            down, across = (int(marks.get(f"number-matrix-{way}-spanned", 1)) for way in ("rows", "columns"))
+            sheet.arrays[rows.start, columns.start] = rows.start + down - 1, columns.start + across - 1
         _keep_appearance(sheet, places, cell, marks)
 
 
@@ -91,10 +107,18 @@ def _text(element: Element) -> str:
 
 
 def _formula(text: str) -> str:
-    def respell(match: re.Match[str]) -> str:
-        return match[1] or ("," if match[0] == ";" else _reference(match[2]))
+    return "=" + _SYNTAX.sub(_respelt, text.partition("=")[2])
 
-    return "=" + _SYNTAX.sub(respell, text.partition("=")[2]).replace("COM.MICROSOFT.", "")
+
+def _respelt(match: re.Match[str]) -> str:
+    quoted, reference, array, function = match.groups()
+    if reference is not None:
+        return _reference(reference)
+    if array:
+        return re.sub(r'"[^"]*"|[;|]', lambda mark: {";": ",", "|": ";"}.get(mark[0], mark[0]), array)
+    if function:
+        return _RENAMED.get(function) or function.removeprefix("COM.MICROSOFT.").removeprefix("LEGACY.")
+    return quoted or _OPERATORS[match[0]]
 
 
 def _reference(text: str) -> str:

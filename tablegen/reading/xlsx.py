@@ -5,7 +5,6 @@ nor errors. Namespaces and the dimension tag are ignored here, so strict OOXML a
 """
 
 import math
-import posixpath
 import re
 from contextlib import suppress
 from functools import lru_cache
@@ -14,7 +13,7 @@ from xml.etree.ElementTree import Element, ParseError
 from tablegen.reading.addresses import position, shifted
 from tablegen.reading.dates import iso_serial
 from tablegen.reading.grid import Book, CellBudget, ErrorValue, Position, Sheet, TimeValue, Value
-from tablegen.reading.package import Package, attributes, closed_elements, local
+from tablegen.reading.package import Package, closed_elements, local
 
 _BUILT_IN_FORMATS = (
     {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%"}
@@ -27,37 +26,22 @@ _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 _DAYS_TO_1904 = 1462
 
 
-def read_xlsx(package: Package, main: str) -> Book:
+def read_xlsx(package: Package) -> Book:
+    main = package.workbook
     workbook = package.tree(main)
-    links = related(package, main)
-    parts = dict(links.values())
     settings = workbook.find("{*}workbookPr")
     reader = _SheetReader(
-        [_string(item) for item in package.tree(parts.get("sharedStrings", "")).iterfind("{*}si")],
-        _number_formats(package, parts.get("styles", "")),
+        [_string(item) for item in package.tree(package.linked(main, "sharedStrings")).iterfind("{*}si")],
+        _number_formats(package, package.linked(main, "styles")),
         settings is not None and settings.get("date1904") in ("1", "true"),
     )
+    states = {entry.get("name"): entry.get("state", "visible") for entry in workbook.iterfind("{*}sheets/*")}
     sheets = []
-    for entry in map(attributes, workbook.iterfind("{*}sheets/{*}sheet")):
-        kind, target = links.get(entry.get("id", ""), ("", ""))
-        if kind == "worksheet":
-            sheet = Sheet(entry["name"], hidden=entry.get("state", "visible") != "visible")
-            reader.fill(sheet, package.read(target))
-            sheets.append(sheet)
+    for title, part in package.sheets().items():
+        sheets.append(Sheet(title, hidden=states.get(title, "visible") != "visible"))
+        reader.fill(sheets[-1], package.read(part))
     names = {name.get("name", ""): name.text or "" for name in workbook.iterfind(".//{*}definedName")}
     return Book("xlsx", sheets, names, _properties(package))
-
-
-def related(package: Package, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and name of each part that `part` links to, by the link's id."""
-    folder, name = posixpath.split(part)
-    return {
-        link.get("Id", ""): (
-            link.get("Type", "").rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, link.get("Target", ""))),
-        )
-        for link in package.tree(posixpath.join(folder, "_rels", f"{name}.rels"))
-    }
 
 
 def _properties(package: Package) -> dict[str, str]:
@@ -134,6 +118,9 @@ class _SheetReader:
                 value = _string(child)
             elif tag == "f":
                 sheet.formulas[place] = self._formula(place, child)
+                if child.get("t") == "array":
+                    with suppress(ValueError):
+                        sheet.arrays[place] = position(child.get("ref", "").rpartition(":")[2])
         if value is not None and (value != "" or place in sheet.formulas):
             sheet.values[place] = value
             if code:

@@ -6,9 +6,9 @@ import pytest
 
 from tablegen.classroom.gradebook import Gradebook
 from tablegen.classroom.results import Result
-from tablegen.classroom.senders import sender_of
 from tablegen.classroom.students import Student
 from tablegen.classroom.submissions import Submission
+from tablegen.classroom.systems import sender_of
 from tablegen.errors import InputError
 
 RESULTS = [

@@ -1,0 +1,158 @@
+"""From the bytes of a text file to its text, with a note wherever the encoding had to be guessed."""
+
+import codecs
+import re
+
+from tablegen.files import marked_encoding
+from tablegen.reading.grid import NOT_A_TABLE, Text, Unreadable
+
+# What Excel writes as "CSV" around the world. The names are those that --encoding takes.
+_CODE_PAGES = {
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gb18030": "simplified Chinese",
+    "cp950": "traditional Chinese",
+    "cp949": "Korean",
+    "mac_roman": "Mac",
+    "cp850": "MS-DOS",
+}
+_WESTERN_PAGES = ("cp1252", "mac_roman")
+# The detector rates a few names low in every page, so what counts is the best rating against the next.
+_CLEAR_LEAD = 1.5
+# A few accents rate about alike in all Latin pages, and most files with them are Western.
+_WESTERN_HEAD_START = 1.25
+_NOT_WESTERN = re.compile(
+    r"[^\x00-~\xa0¡¿ªº°«»€£§µ·×÷±²½’‘“”–—…À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒšŠ]|[À-ÿ]{4}|[a-z][À-ÜŠŒ]|[a-z][‘“–—…][a-z]"
+)
+_BYTES_RATED = 200_000
+_READINGS_SHOWN = 3
+_LONGEST_SAMPLE = 30
+
+
+def decoded(content: bytes, encoding: str | None = None, *, guess: bool = True) -> Text:
+    """`encoding` is for text that is not Unicode. Without `guess`, a doubtful file is refused."""
+    named = _checked(encoding) if encoding else None
+    wide = _wide_form(content)
+    if wide or (named and named.startswith(("utf-16", "utf-32")) and b"\x00" in content):
+        return _strictly(content, wide or named or "")
+    if b"\x00" in content.rstrip(b"\x00"):
+        raise Unreadable(NOT_A_TABLE)
+    text = content.decode("utf-8", "surrogateescape")
+    strays = [found.start() for found in re.finditer("[\udc80-\udcff]", text)]
+    if not strays:
+        return Text(text, "utf-8")
+    if named and named != "utf-8" and not content.startswith(codecs.BOM_UTF8):
+        return _strictly(content, named)
+    # Text in a code page seldom forms a character of UTF-8 by chance.
+    if (
+        named
+        or content.startswith(codecs.BOM_UTF8)
+        or len(re.findall("[^\x00-\x7f]", text)) >= 2 * len(strays)
+    ):
+        cause = f"is UTF-8 but for a stray byte on line {_line(text, strays[0])}"
+        if not guess and not named:
+            raise Unreadable(f"{cause}. Type that line again, or add --encoding utf-8 to read it as it is.")
+        return Text(text, "utf-8", f"The file {cause}, which is read as \ufffd.")
+    return _in_code_page(content, guess)
+
+
+def _checked(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        known = ", ".join(f"{page} ({script})" for page, script in _CODE_PAGES.items())
+        raise Unreadable(f"cannot be read with --encoding '{encoding}'. Choose from: {known}.") from None
+    return codecs.lookup(encoding).name.removesuffix("-sig")
+
+
+def _wide_form(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 with its byte order, told by its mark or by the zeros in its ASCII letters."""
+    marked, start = marked_encoding(content), content[:2000]
+    if marked != "utf-8-sig":
+        return f"{marked}-{'le' if content.startswith(codecs.BOM_LE) else 'be'}"
+    if start.count(0) > len(start) / 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _strictly(content: bytes, encoding: str) -> Text:
+    try:
+        return Text(content.decode(encoding), encoding)
+    except UnicodeDecodeError as error:
+        before = content[: error.start].decode(encoding, "replace")
+        raise Unreadable(
+            f"is not {encoding} text on line {_line(before, len(before))}. "
+            "Save it again as CSV UTF-8, or name its encoding with --encoding."
+        ) from error
+
+
+def _line(text: str, place: int) -> int:
+    return len(re.findall(r"\r\n?|\n", text[:place])) + 1
+
+
+def _in_code_page(content: bytes, guess: bool) -> Text:
+    readings = _readings(content)
+    (page, text, rating), *others = readings
+    runner_up = max((rating for _, _, rating in others), default=0)
+    is_clear = _is_western(page, text) or rating > _CLEAR_LEAD * runner_up
+    if not is_clear and not guess:
+        choices = "; ".join(
+            f"--encoding {page} ({_CODE_PAGES[page]}) gives '{_sample(text)}'"
+            for page, text, _ in readings[:_READINGS_SHOWN]
+        )
+        raise Unreadable(
+            f"is not UTF-8, and its letters can be read in several ways: {choices}. "
+            "Add the right --encoding, or save the file again as CSV UTF-8."
+        )
+    note = (
+        f"The file is not UTF-8 and was read as {page} ({_CODE_PAGES[page]}), which gives '{_sample(text)}'. "
+        "If that is wrong, name its encoding with --encoding, or save it again as CSV UTF-8."
+    )
+    return Text(text, page, note)
+
+
+def _readings(content: bytes) -> list[tuple[str, str, float]]:
+    """Each different text that the bytes can be, with its page and rating, the likeliest first."""
+    import chardet
+
+    rated = chardet.detect_all(content[:_BYTES_RATED], include_encodings=_CODE_PAGES, ignore_threshold=True)
+    ratings = {_page(found["encoding"]): found["confidence"] for found in rated if found["encoding"]}
+    best: dict[str, tuple[str, str, float]] = {}
+    for page in _CODE_PAGES:
+        try:
+            text = content.decode(page)
+        except UnicodeDecodeError:
+            continue
+        rating = ratings.get(page, 0)
+        # Chinese taken for Korean comes out as a mix of both scripts, which a Korean list does not have.
+        if page == "cp949" and re.search("[\u4e00-\u9fff\uf900-\ufaff]", text):
+            rating = 0
+        if _is_western(page, text):
+            rating *= _WESTERN_HEAD_START
+        first, _, earlier = best.get(text, (page, text, 0))
+        best[text] = first, text, max(rating, earlier)
+    return sorted(best.values(), key=lambda reading: -reading[2])
+
+
+def _is_western(page: str, text: str) -> bool:
+    return page in _WESTERN_PAGES and not _NOT_WESTERN.search(text)
+
+
+def _page(detected: str) -> str:
+    name = codecs.lookup(detected).name.replace("-", "_")
+    return "cp950" if name.startswith("big5") else name
+
+
+def _sample(text: str) -> str:
+    """The first cell that is not plain ASCII."""
+    cell = next((cell for cell in re.split(r'[,;\t"\r\n]', text) if not cell.isascii()), "")
+    start = max(0, len(re.split(r"[^\x00-\x7f]", cell)[0]) - _LONGEST_SAMPLE // 2)
+    return "".join(c if c.isprintable() else "?" for c in cell[start : start + _LONGEST_SAMPLE]).strip()
