@@ -74,9 +74,9 @@ class Listing:
         return {kind: found for kind, found in kept.items() if found}
 
 
-def is_heading(text: str, *fields: str) -> bool:
-    """Whether headings.toml has the text under one of those fields."""
-    return _vocabulary().get("".join(words(text)), ("",))[0] in fields
+def is_heading(text: str, kind: str) -> bool:
+    """Whether headings.toml lists the text under `kind`."""
+    return _vocabulary().get("".join(words(text)), ("",))[0] == kind
 
 
 def possible_listings(book: Book) -> Iterator[Listing]:

@@ -32,6 +32,7 @@ _WESTERN_HEAD_START = 1.25
 _NOT_WESTERN = re.compile(
     r"[^\x00-~\xa0¡¿ªº°«»€£§µ·×÷±²½’‘“”–—…À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒšŠ]|[À-ÿ]{4}|[a-z][À-ÜŠŒ]|[a-z][‘“–—…][a-z]"
 )
+_MOST_ACCENTED = 2 / 3  # of the letters of a Western word, as in "été"
 _BYTES_RATED = 200_000
 _READINGS_SHOWN = 3
 _LONGEST_SAMPLE = 30
@@ -143,7 +144,10 @@ def _readings(content: bytes) -> list[tuple[str, str, float]]:
 
 
 def _is_western(page: str, text: str) -> bool:
-    return page in _WESTERN_PAGES and not _NOT_WESTERN.search(text)
+    if page not in _WESTERN_PAGES or _NOT_WESTERN.search(text):
+        return False
+    letters = "".join(word for word in re.findall(r"[^\W\d]{3,}", text) if not word.isascii())
+    return sum(not letter.isascii() for letter in letters) <= _MOST_ACCENTED * len(letters)
 
 
 def _page(detected: str) -> str:

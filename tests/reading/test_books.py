@@ -1,34 +1,22 @@
 """Workbooks as other programs write them, and damaged ones."""
 
-import io
 import random
-import zipfile
+import struct
 from pathlib import Path
 
 import openpyxl
 import pytest
 from openpyxl.formula.translate import Translator
+from xlrd.compdoc import CompDoc
 
 from tablegen.errors import FileError
 from tablegen.reading import ErrorValue, TimeValue, parse_book, read_book
 from tablegen.reading.addresses import shifted
+from tests.support.packages import parts_of, zipped
 
 SAMPLES = Path(__file__).parents[1] / "grading" / "freeform" / "samples"
 TRANSITIONAL = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/main"
-
-
-def zipped(parts):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def parts_of(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def workbook(rows, *, namespace=TRANSITIONAL, settings="", styles="<styleSheet/>", prolog=""):
@@ -174,6 +162,40 @@ def test_an_xls_file_keeps_its_times_errors_and_zeros():
     assert (sheet.clock(1, 1), sheet.clock(1, 2)) == pytest.approx((510, 1500))
     assert [sheet.text(1, column) for column in (3, 4, 5)] == ["#DIV/0!", "00042", "TRUE"]
     assert sheet.merged == [((2, 1), (2, 3))]
+
+
+def compound_file(outer, embedded):
+    """The container of .xls and .doc files ([MS-CFB]), with one stream, and another in an embedded object."""
+    end, none = 0xFFFFFFFE, 0xFFFFFFFF
+    chain, data, starts = [0xFFFFFFFD, end], b"", []
+    for _, content in (outer, embedded):
+        # Shorter streams would go into a container of their own.
+        sectors = max(8, -(-len(content) // 512))
+        starts.append((len(chain), 512 * sectors))
+        chain += [*range(len(chain) + 1, len(chain) + sectors), end]
+        data += content.ljust(512 * sectors, b"\0")
+    entries = [
+        ("Root Entry", 5, none, 1, end, 0),
+        (outer[0], 2, 2, none, *starts[0]),
+        ("MBD00000001", 1, none, 3, 0, 0),
+        (embedded[0], 2, none, none, *starts[1]),
+    ]
+    directory = b"".join(
+        struct.pack("<64sHBBIII36xIQ", name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, none, *rest)
+        for name, kind, *rest in entries
+    )
+    fields = (0x3E, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, end, 0, end, 0, 0)
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack("<16x5H6x10I", *fields)
+    table = struct.pack(f"<{len(chain)}I", *chain)
+    return header.ljust(512, b"\xff") + table.ljust(512, b"\xff") + directory + data
+
+
+def test_an_xls_file_with_a_word_object_is_a_spreadsheet_and_the_reverse_is_not():
+    stream = CompDoc(Path(__file__).with_name("kinds.xls").read_bytes()).get_named_stream("Workbook")
+    cells, words = ("Workbook", stream), ("WordDocument", b"The task")
+    assert parse_book(compound_file(cells, words), "work.xls").sheets[0].text(1, 4) == "00042"
+    with pytest.raises(FileError, match="not a spreadsheet"):
+        parse_book(compound_file(words, cells), "work.doc")
 
 
 def mutated(content, rng):

@@ -69,6 +69,15 @@ def edited(content, edits):
 
 def recalculated(contents):
     """Each workbook as LibreOffice saves it after working out every formula."""
+    return _saved([spoilt(content) for content in contents], "xlsx")
+
+
+def converted(content, ending):
+    """A workbook of any format as LibreOffice saves it in another."""
+    return _saved([content], ending)[0]
+
+
+def _saved(contents, ending):
     require_office()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -76,11 +85,11 @@ def recalculated(contents):
         (folder / "profile/user/registrymodifications.xcu").write_text(_ALWAYS_RECALCULATE)
         files = [f"{place}.xlsx" for place in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
-            (folder / file).write_bytes(spoilt(content))
+            (folder / file).write_bytes(content)
         profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-        command = [program(), profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *files]
+        command = [program(), profile, "--headless", "--convert-to", ending, "--outdir", "out", *files]
         subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=900)
-        return [(folder / "out" / file).read_bytes() for file in files]
+        return [(folder / "out" / file).with_suffix(f".{ending}").read_bytes() for file in files]
 
 
 def stored_values(content):

@@ -84,7 +84,7 @@ def _is_worksheet(table: Listing, word: str, grade: int | None) -> bool:
     """`word` stands before each number of the first column, as it may in a plain list of "student7"."""
     is_phrase = bool(re.search(r"[ /]|[^\x00-\x7f]", word))
     if not grade:
-        return is_phrase and is_heading(table.headings.get(1, ""), "participant", "id")
+        return is_phrase and is_heading(table.headings.get(1, ""), "participant")
     return is_phrase or bool(_moments(table, grade)) or not table.column(grade + 1)[0].isdigit()
 
 
