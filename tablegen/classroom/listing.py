@@ -106,7 +106,8 @@ def find_listing(book: Book) -> Listing | None:
 def _points_row(table: Listing) -> int | None:
     """The row under the header, such as "Out of", that gives each column's maximum."""
     first_rows = list(table.rows.items())[:_ROWS_ABOVE_PEOPLE]
-    return next((number for number, row in first_rows if is_heading(row[min(row)], "maximum")), None)
+    labelled = (n for n, row in first_rows if any(is_heading(text, "maximum") for text in row.values()))
+    return next(labelled, None)
 
 
 def _worded_rows(sheet: Sheet) -> dict[int, Row]:

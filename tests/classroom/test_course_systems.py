@@ -67,6 +67,12 @@ def test_moodle_in_any_wording(tmp_path, headings, word, maximum, score):
     assert (ana.id, ana.name, ana.aliases[0]) == ("ana@example.edu", "Ana Prueba", "Participant 7701")
 
 
+def test_moodle_with_its_columns_moved(tmp_path):
+    text = "Calificación máxima,Nombre completo,Calificación,Identificador\n"
+    text += '"10,00",Ana Prueba,{},Participante7701\n'
+    assert filled(tmp_path, text.format(""))[0] == text.format('"8,75"')
+
+
 def test_moodle_where_everyone_has_the_same_grade_already(tmp_path):
     text = f"{UNKNOWN}\nDeelnemer7701,Ana Prueba,ana@example.edu,Ok,{{}},20.00,Ja,-,-,Mine\n"
     copy, notes = filled(tmp_path, text.format("5.00"))

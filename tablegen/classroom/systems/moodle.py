@@ -7,7 +7,7 @@ its maximum or scale, whether it can be changed, when it was handed in, when gra
 import re
 from dataclasses import replace
 
-from tablegen.classroom.listing import Listing, is_heading
+from tablegen.classroom.listing import Listing
 from tablegen.classroom.senders import Sender
 from tablegen.classroom.systems.base import Feedback, GradeColumn, System
 from tablegen.reading import parse_number
@@ -38,35 +38,49 @@ class Moodle(System):
         )
 
     def export(self, table: Listing) -> Listing | None:
-        found = [_PARTICIPANT.fullmatch(text) for text in table.column(1)]
+        # Moodle reads a worksheet by its headings, so a teacher may have moved the columns.
+        (place, *_) = table.columns.get("participant", [1])
+        found = [_PARTICIPANT.fullmatch(text) for text in table.column(place)]
         words = {one[1] if one else "" for one in found}
         if len(words) != 1 or not (word := words.pop()) or word.isupper():
             return None
-        grade = _grade_column(table)
-        if not _is_worksheet(table, word, grade):
+        grade, maximum = _grade_and_maximum(table)
+        # "student7" in a plain list is told from "Participante7" by the columns that follow.
+        is_phrase = bool(re.search(r"[ /]|[^\x00-\x7f]", word))
+        if not maximum:
+            is_worksheet = is_phrase and "participant" in table.columns
+        else:
+            is_worksheet = (
+                is_phrase or bool(_moments(table, maximum)) or not table.column(maximum)[0].isdigit()
+            )
+        if not is_worksheet:
             return None
-        columns = table.fields_without(1)
+        columns, last = table.fields_without(place), max(table.headings)
         # The status follows the name; with blind marking it comes second itself.
-        if not table.has_names and grade and grade > _FIRST_PLACE_OF_GRADE and table.is_distinct(2):
+        if not table.has_names and grade > _FIRST_PLACE_OF_GRADE and table.is_distinct(2):
             columns["name"] = [2]
-        last = max(table.headings)
-        if grade and _moments(table, grade)[-1:] == [last - 1]:
+        if maximum and _moments(table, maximum)[-1:] == [last - 1]:
             columns.setdefault("comments", [last])
         spellings = {one[0]: _participant(one[2]) for one in found if one}
-        return replace(table, system=self.name, columns=columns | {"participant": [1]}, spellings=spellings)
+        return replace(
+            table, system=self.name, columns=columns | {"participant": [place]}, spellings=spellings
+        )
 
     def grade_columns(self, listing: Listing) -> list[GradeColumn]:
-        if not (column := _grade_column(listing) or next(iter(listing.columns.get("grade", [])), None)):
+        grade, stated_in = _grade_and_maximum(listing)
+        if not grade:
             return []
-        title, stated = listing.headings.get(column, ""), listing.column(column + 1)[0]
+        stated = listing.column(stated_in)[0]
         maximum, refusal = parse_number(stated, listing.sheet.decimal), ""
         if "\n" in stated or maximum == 0:
-            how = f"on a scale ({', '.join(stated.splitlines())})" if maximum is None else "not at all"
+            how = (
+                "has no grade" if maximum == 0 else f"is graded on a scale ({', '.join(stated.splitlines())})"
+            )
             refusal = (
-                f"Moodle grades this assignment {how}, so it takes no points. In the assignment's settings, "
+                f"the assignment {how}, so Moodle takes no points for it. In its settings, "
                 "set the grade's type to Point, and download the worksheet again."
             )
-        return [GradeColumn(column, title, maximum, refusal=refusal)]
+        return [GradeColumn(grade, listing.headings.get(grade, ""), maximum, refusal=refusal)]
 
     def takes_new_column(self, listing: Listing, *, named: bool) -> bool:
         return False
@@ -80,16 +94,10 @@ def _participant(number: str) -> str:
     return f"Participant {number}"
 
 
-def _is_worksheet(table: Listing, word: str, grade: int | None) -> bool:
-    """`word` stands before each number of the first column, as it may in a plain list of "student7"."""
-    is_phrase = bool(re.search(r"[ /]|[^\x00-\x7f]", word))
-    if not grade:
-        return is_phrase and is_heading(table.headings.get(1, ""), "participant")
-    return is_phrase or bool(_moments(table, grade)) or not table.column(grade + 1)[0].isdigit()
-
-
-def _grade_column(table: Listing) -> int | None:
-    """The column before the one that repeats the maximum, or the scale's grades a line each, in every row."""
+def _grade_and_maximum(table: Listing) -> tuple[int, int]:
+    """Their columns, or 0. The maximum is the same in every row; so is a scale, with a grade on each line."""
+    if "grade" in table.columns and "maximum" in table.columns:
+        return table.columns["grade"][0], table.columns["maximum"][0]
     with_maximum, with_scale = [], []
     for column in range(_FIRST_PLACE_OF_GRADE, max(table.headings)):
         stated, *others = set(table.column(column + 1))
@@ -100,14 +108,16 @@ def _grade_column(table: Listing) -> int | None:
         elif _is_number(stated) and all(map(_is_number, filter(None, table.column(column)))):
             with_maximum.append(column)
     # In a class of one, an id number before the grade or an online text after it can look the same.
-    return next(iter(with_maximum[-1:] or with_scale), None)
+    for column in with_maximum[-1:] or with_scale:
+        return column, column + 1
+    return table.columns.get("grade", [0])[0], 0
 
 
 def _is_number(text: str) -> bool:
     return parse_number(text) is not None
 
 
-def _moments(table: Listing, grade: int) -> list[int]:
-    """The columns after the grade that hold when something was last changed."""
-    later = (column for column in table.headings if column > grade + 1)
+def _moments(table: Listing, maximum: int) -> list[int]:
+    """The columns after the maximum that hold when something was last changed."""
+    later = (column for column in table.headings if column > maximum)
     return [column for column in later if all(map(_MOMENT.fullmatch, table.column(column)))]
