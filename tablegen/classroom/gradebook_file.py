@@ -13,7 +13,8 @@ from tablegen.editing.package import UNEDITABLE, editable, ending_of
 from tablegen.errors import FileError
 from tablegen.files import read_bytes
 from tablegen.reading import MAX_FILE_BYTES, Book, Position, Sheet, Value, parse_book
-from tablegen.recalculation.calculators import NotCalculated, calculated
+from tablegen.recalculation.cells import NotCalculated
+from tablegen.recalculation.workbook import Workbook
 
 Changes = Mapping[Position, str | float]
 
@@ -55,8 +56,8 @@ class GradebookFile:
         if not changes or not any(one.formulas for one in self.book.sheets):
             return copy, []
         try:
-            before = calculated(self._content, self.book)
-            after = calculated(copy, parse_book(copy, self.copy_name))
+            before = Workbook(self._content, self.book).calculated()
+            after = Workbook(copy, parse_book(copy, self.copy_name)).calculated()
         except NotCalculated as cause:
             return copy, [_STALE.format(cause)]
         return self._with_values(copy, _results_that_differ(before, after)), []

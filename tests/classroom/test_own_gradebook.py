@@ -7,12 +7,12 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from tablegen.classroom import gradebook_file
 from tablegen.classroom.gradebook import Gradebook
 from tablegen.classroom.results import Result
 from tablegen.classroom.students import Student
 from tablegen.errors import InputError
-from tablegen.recalculation.calculators import NotCalculated
+from tablegen.recalculation.cells import NotCalculated
+from tablegen.recalculation.workbook import Workbook
 from tests.support.office import converted
 from tests.support.packages import parts_of, schema_faults
 
@@ -91,7 +91,7 @@ def test_totals_that_cannot_be_worked_out_are_told(tmp_path, monkeypatch):
     def refuse(*_):
         raise NotCalculated("LibreOffice is not installed")
 
-    monkeypatch.setattr(gradebook_file, "calculated", refuse)
+    monkeypatch.setattr(Workbook, "calculated", refuse)
     copy, _, notes = filled(tmp_path, teachers_workbook(), name="mine.xlsx")
     assert values(copy)[0][0] == (8.75, 3) and "still show their old values" in notes
     assert openpyxl.load_workbook(io.BytesIO(copy)).calculation.fullCalcOnLoad
