@@ -35,7 +35,8 @@ class Job:
     def read(self) -> Workbook:
         """LibreOffice makes other formats .xlsx, which keeps their looks and an .xls file's formulas."""
         content = self.submission.read()
-        book = parse_book(content, self.submission.name)  # so that only a file within our limits goes on
+        # Read first, so that only a file within our limits goes on.
+        book = parse_book(content, self.submission.name, encoding=self.submission.encoding)
         if book.kind in ("ods", "xls", "xlsb") and self.calculators:
             with suppress(NotCalculated, FileError):
                 converted = office.to_xlsx(content)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tablegen.cli.common import AsJson, Force, figure, progress
+from tablegen.cli.common import AsJson, Encoding, Force, figure, progress
 
 if TYPE_CHECKING:
     from tablegen.grading.freeform.results import FileReport, TableReport
@@ -36,6 +36,7 @@ def check(
         typer.Option(metavar="ROLE=COLUMN,...", help="Say what columns are, as in arrival=C,begin=E+H."),
     ] = None,
     servers: Annotated[int | None, typer.Option(metavar="N", help="Say how many servers there are.")] = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     force: Force = False,
 ) -> None:
@@ -44,7 +45,13 @@ def check(
 
     with progress("Checking") as advance:
         reports = check(
-            *files, output=output, columns=columns, servers=servers, force=force, progress=advance
+            *files,
+            output=output,
+            columns=columns,
+            servers=servers,
+            encoding=encoding,
+            force=force,
+            progress=advance,
         )
     for place, report in enumerate(reports):
         if as_json:

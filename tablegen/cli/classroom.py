@@ -24,6 +24,7 @@ def assign(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The assignment's folder.")],
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     force: Annotated[
         bool, typer.Option("--force", help="Write every file again, and replace a different assignment.")
     ] = False,
@@ -38,6 +39,7 @@ def assign(
             output,
             arrival_rate=arrival_rate,
             service_rate=service_rate,
+            encoding=encoding,
             force=force,
             progress=report,
         )

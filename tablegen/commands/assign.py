@@ -38,6 +38,7 @@ def assign(
     *,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
+    encoding: str | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
@@ -45,10 +46,11 @@ def assign(
 
     Run again, it adds the roster's newcomers and changes nobody. `force` writes every file again, and lets a
     different scenario replace the assignment. Returns `students` (each with `id`, `name`, `handout`, `key`
-    and `new`) and `notes`. The rates go with notation such as "M/M/2".
+    and `new`) and `notes`. The rates go with notation such as "M/M/2". `encoding` is that of a roster that is
+    not Unicode.
     """
     loaded = load(scenario, arrival_rate=arrival_rate, service_rate=service_rate)
-    folder, listed = Path(output), read_roster(Path(roster))
+    folder, listed = Path(output), read_roster(Path(roster), encoding)
     if folder.is_file():
         raise FileError(f"{folder}: is a file. Give a folder with -o.")
     drawn_afresh, notes = without_replays(loaded), list(listed.notes)

@@ -29,6 +29,7 @@ def check(
     output: FileName | None = None,
     columns: str | Mapping[str, str] | None = None,
     servers: int | None = None,
+    encoding: str | None = None,
     force: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[FileReport]:
@@ -36,11 +37,13 @@ def check(
 
     `columns`, such as "arrival=C,begin=E+H", and `servers` settle what a file leaves in doubt.
     With `output`, an annotated copy of each file that has a table is written to that folder.
+    `encoding` is that of text files that are not Unicode.
     """
     if servers is not None and not 1 <= servers <= MOST_SERVERS:
         raise InputError(f"--servers is {servers}. Give a number from 1 to {MOST_SERVERS}.")
     paths = list(_expanded(map(Path, files)))
-    work = partial(check_file, hints=Hints(_roles(columns or {}), servers), annotate=output is not None)
+    hints = Hints(_roles(columns or {}), servers)
+    work = partial(check_file, hints=hints, annotate=output is not None, encoding=encoding)
     outcomes: dict[int, Outcome] = {}
     for place, outcome in _outcomes(work, paths):
         outcomes[place] = outcome

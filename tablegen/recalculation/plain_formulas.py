@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element
 from tablegen.reading import Book, address, position
 from tablegen.reading.formulas import TOKEN, references
 from tablegen.reading.package import Package
-from tablegen.reading.xlsx import related
 from tablegen.recalculation.cells import Place
 
 _SINGLE = re.compile(r"_xlfn\.SINGLE\((?:([^(),]*)\))?", re.IGNORECASE)
@@ -89,14 +88,11 @@ def _heading(text: str) -> str:
 
 def _tables(content: bytes) -> Iterator[tuple[str, _Table]]:
     package = Package(content)
-    main = dict(related(package, "").values()).get("officeDocument", "xl/workbook.xml")
-    links = related(package, main)
-    for sheet in package.tree(main).iterfind("{*}sheets/{*}sheet"):
-        link = next((value for name, value in sheet.items() if name.endswith("}id")), "")
-        for kind, part in related(package, links.get(link, ("", ""))[1]).values():
+    for sheet, sheet_part in package.sheets().items():
+        for kind, part in package.links(sheet_part).values():
             if kind == "table":
                 table = package.tree(part)
-                yield table.get("displayName", "").casefold(), _table(sheet.get("name", ""), table)
+                yield table.get("displayName", "").casefold(), _table(sheet, table)
 
 
 def _table(sheet: str, table: Element) -> _Table:

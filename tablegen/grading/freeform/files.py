@@ -27,10 +27,10 @@ def unreadable(path: Path, cause: str) -> Outcome:
     return Outcome(FileReport(file=str(path), verdict="unreadable", notes=[cause]))
 
 
-def check_file(path: Path, *, hints: Hints, annotate: bool) -> Outcome:
+def check_file(path: Path, *, hints: Hints, annotate: bool, encoding: str | None) -> Outcome:
     try:
         content = read_bytes(path, MAX_FILE_BYTES)
-        book, notes = with_values(content, parse_book(content, str(path)))
+        book, notes = with_values(content, parse_book(content, str(path), encoding=encoding))
     except FileError as error:
         return unreadable(path, str(error))
     except NotCalculated as cause:
