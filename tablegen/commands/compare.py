@@ -22,15 +22,16 @@ def compare(
     warm_up: float | None = None,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
+    encoding: str | None = None,
     output: Output = None,
     force: bool = False,
-    progress: Progress = unseen,
+    progress: Progress | None = None,
 ) -> Result:
     """Compare scenarios, or one over the values in `vary`, on common random numbers; or run an experiment.
 
     A comparison's result has `options` and `differences`, each with a `summary` of means and `intervals`.
     """
-    path = free_path(output, force)
+    path, progress = free_path(output, force), progress or unseen
     options = {
         "vary": vary or None,
         "replications": replications,
@@ -40,7 +41,7 @@ def compare(
         "warm_up": warm_up,
     }
     rates = {"arrival_rate": arrival_rate, "service_rate": service_rate}
-    with experiment("compare", scenarios, rates, options) as (plan, load):
+    with experiment("compare", scenarios, rates, options, encoding) as (plan, load):
         study = _study(plan, load, progress, for_workbook=bool(path))
     return delivered(study, path, force)
 

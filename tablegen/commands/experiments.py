@@ -7,9 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tablegen.commands.load import ScenarioLike, load, naming
+from tablegen.commands.load import ScenarioLike, load, naming, observations
 from tablegen.errors import InputError
-from tablegen.reading.observations import read_observations
 from tablegen.scenario import kendall, loading
 from tablegen.scenario.model import AnyScenario
 from tablegen.scenario.validation import validate
@@ -22,7 +21,11 @@ _USUAL_KIND = {"compare": ("comparison", "Comparison"), "optimise": ("staffing",
 
 @contextmanager
 def experiment(
-    command: str, scenarios: Sequence[ScenarioLike], rates: Mapping[str, Any], options: Mapping[str, Any]
+    command: str,
+    scenarios: Sequence[ScenarioLike],
+    rates: Mapping[str, Any],
+    options: Mapping[str, Any],
+    encoding: str | None,
 ) -> Iterator[tuple[Experiment, Loader]]:
     """The experiment, and the way to load its scenarios. Errors inside are given its file's name."""
     if not scenarios:
@@ -30,7 +33,7 @@ def experiment(
     rates = {key: value for key, value in rates.items() if value is not None}
     options = {key: _plain(value) for key, value in options.items() if value is not None}
     path = _file_of(scenarios[0]) if len(scenarios) == 1 else None
-    data = loading.read_data(path) if path else {}
+    data = loading.read_data(path, encoding) if path else {}
     is_file = path is not None and "experiment" in data
     if not is_file:
         kind, title = _USUAL_KIND[command]
@@ -49,7 +52,10 @@ def experiment(
             "--arrival-rate and --service-rate go only with notation such as M/M/2. Leave them out."
         )
     with naming(scenarios[0]) if is_file else nullcontext():
-        yield experiments.read(data, options), partial(_load, path.parent if path and is_file else Path())
+        yield (
+            experiments.read(data, options),
+            partial(_load, path.parent if path and is_file else Path(), encoding),
+        )
 
 
 def _plain(value: Any) -> Any:
@@ -83,9 +89,9 @@ def _option(scenario: ScenarioLike, rates: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _load(folder: Path, source: Source) -> AnyScenario:
+def _load(folder: Path, encoding: str | None, source: Source) -> AnyScenario:
     if isinstance(source, dict):
-        loading.inline_observations(source, lambda file, column: read_observations(folder / file, column))
+        loading.inline_observations(source, partial(observations, folder, encoding))
         return validate(source)
     beside = source.lower().endswith(".toml") and not source.startswith("~") and folder != Path()
-    return load(folder / source if beside else source)
+    return load(folder / source if beside else source, encoding=encoding)

@@ -20,8 +20,12 @@ def load(
     *,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
+    encoding: str | None = None,
 ) -> AnyScenario:
-    """Read and check a scenario: a template's name, a TOML file, or Kendall notation with its rates."""
+    """Read and check a scenario: a template's name, a TOML file, or Kendall notation with its rates.
+
+    `encoding` is that of any text file that it reads, where that is not UTF-8.
+    """
     if (
         isinstance(name_or_path, str)
         and kendall.is_notation(name_or_path)
@@ -36,21 +40,24 @@ def load(
     if isinstance(name_or_path, AnyScenario):
         return name_or_path
     path = loading.find(name_or_path if isinstance(name_or_path, str) else Path(name_or_path))
-    data = loading.read_data(path)
+    data = loading.read_data(path, encoding)
     if "experiment" in data:
         command = loading.command_for(data)
         raise InputError(
             f"{name_or_path}: is an experiment, not one scenario. Run: tablegen {command} {name_or_path}"
         )
     with naming(name_or_path):
-        loading.inline_observations(data, partial(_observations, path.parent))
+        loading.inline_observations(data, partial(observations, path.parent, encoding))
     return validate(data, str(name_or_path))
 
 
-def _observations(folder: Path, file: str, column: str | int | None) -> list[float]:
+def observations(
+    folder: Path, usual: str | None, file: str, column: str | int | None, own: object
+) -> list[float]:
+    """The times in a scenario's data file. Its `own` encoding comes before the `usual` one."""
     from tablegen.reading.observations import read_observations
 
-    return read_observations(folder / file, column)
+    return read_observations(folder / file, column, str(own) if own else usual)
 
 
 @contextmanager

@@ -29,16 +29,17 @@ def optimise(
     warm_up: float | None = None,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
+    encoding: str | None = None,
     output: Output = None,
     force: bool = False,
-    progress: Progress = unseen,
+    progress: Progress | None = None,
 ) -> Result:
     """Find the cheapest of several staffing options, or run a staffing or learning experiment.
 
     Costs are for a unit of time: `server_cost` of one server, `waiting_cost` of one customer in the
     system (or in the queue, with `charge="queue"`). With one scenario and no `vary`, servers are varied.
     """
-    path = free_path(output, force)
+    path, progress = free_path(output, force), progress or unseen
     options = {
         "vary": vary or None,
         "server_cost": None
@@ -56,7 +57,7 @@ def optimise(
         "warm_up": warm_up,
     }
     rates = {"arrival_rate": arrival_rate, "service_rate": service_rate}
-    with experiment("optimise", scenarios, rates, options) as (plan, load):
+    with experiment("optimise", scenarios, rates, options, encoding) as (plan, load):
         assert isinstance(plan, Learning | Staffing)
         study = learnt(plan, progress) if isinstance(plan, Learning) else cheapest(plan, load, progress)
     return delivered(study, path, force)

@@ -23,6 +23,7 @@ def simulate(  # type: ignore[misc]
     customers: int | None = None,
     warm_up: float | None = None,
     replications: int | None = None,
+    encoding: str | None = None,
     output: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: Callable[[int, int], None] | None = None,
@@ -32,7 +33,7 @@ def simulate(  # type: ignore[misc]
     With `replications`, the result has the `.summary` of means, their 95% `.intervals`, `.theory` and
     the `.runs`, and `output` writes them as a workbook.
     """
-    loaded = changed(load(scenario), seed=seed, customers=customers)
+    loaded = changed(load(scenario, encoding=encoding), seed=seed, customers=customers)
     if warm_up is not None:
         if not isinstance(loaded, Scenario):
             raise InputError("--warm-up is for queues. A table of your own has no clock; leave it out.")

@@ -11,7 +11,7 @@ from tablegen.errors import InputError
 from tablegen.scenario import kendall
 from tablegen.scenario.model import AnyScenario
 from tablegen.studies import solving
-from tablegen.studies.result import Result, Study
+from tablegen.studies.result import Progress, Result, Study
 from tablegen.theory import from_notation, from_scenario, models
 from tablegen.theory.models import Changing, Problem
 from tablegen.theory.solution import NoTheory, Unstable
@@ -33,14 +33,16 @@ def solve(
     initial: int | None = None,
     count: int | str | Sequence[int] | None = None,
     servers: int | None = None,
+    encoding: str | None = None,
     output: Output = None,
     force: bool = False,
+    progress: Progress | None = None,
 ) -> Result:
     """Work a queue out by theory. The result has P0, L, Lq, W, Wq, utilisation, blocking and throughput.
 
     `model` is Kendall notation, a scenario, "birth-death", "poisson", "exponential" or "erlang".
     `tail` asks for the chance of waiting longer than each time. `time` asks for the state at each time,
-    from `initial` present. `output` writes a workbook.
+    from `initial` present. `output` writes a workbook. `progress` is told when the one step is done.
     """
     path = workbook_path(output)
     options = {
@@ -57,11 +59,13 @@ def solve(
     name = model.title if isinstance(model, AnyScenario) else str(model)
     asked = _Asked(name, {key: kendall.as_text(value) for key, value in options.items() if value is not None})
     try:
-        study = _study(model, asked)
+        study = _study(model, asked, encoding)
     except Unstable as error:
         raise Unstable(f"{name}: {error}") from None
     except NoTheory as error:
         raise NoTheory(f"{name}: {error} To estimate it, run: {asked.simulation()}") from None
+    if progress:
+        progress(1, 1)
     return delivered(study, path, force)
 
 
@@ -112,7 +116,7 @@ class _Asked:
         return f"tablegen simulate {quoted} --replications 30"
 
 
-def _study(model: ScenarioLike, asked: _Asked) -> Study:
+def _study(model: ScenarioLike, asked: _Asked, encoding: str | None) -> Study:
     word = model.strip().lower() if isinstance(model, str) else ""
     if word in ("poisson", "exponential", "erlang"):
         return _probabilities(word, asked)
@@ -126,7 +130,7 @@ def _study(model: ScenarioLike, asked: _Asked) -> Study:
         asked.allow(*rates, "tail", "time", "initial", *kendall.letters(model))
         notation = kendall.parse(asked.filled_name(), **{key: asked.options.get(key) for key in rates})
         return _queue(notation.name, from_notation.problem_of(notation), asked, None)
-    scenario = load(model)
+    scenario = load(model, encoding=encoding)
     asked.allow("tail", "time", "initial")
     return _queue(scenario.title, from_scenario.problem_of(scenario), asked, scenario)
 

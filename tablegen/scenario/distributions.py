@@ -333,6 +333,7 @@ class Empirical(Distribution):
     values: Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_OBSERVATIONS)]
     file: str | None = None
     column: str | Count | None = None
+    encoding: str | None = None
 
     def draw(self, numbers: Array) -> Array:
         return np.sort(self.values)[pick(numbers, len(self.values))]

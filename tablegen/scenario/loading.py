@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,24 +62,33 @@ def _exists(path: Path) -> bool:
     return len(path.name) < 250 and path.exists()
 
 
-def read_data(path: Path) -> dict[str, Any]:
+def read_data(path: Path, encoding: str | None = None) -> dict[str, Any]:
+    """`encoding` is used only if the file is not Unicode, since it may be meant for a data file."""
     content = read_bytes(path, MOST_BYTES)
     if content.startswith((b"PK\x03\x04", b"{\\rtf")):
         raise InputError(
             f"{path}: is a workbook or a document, not a scenario. Give a plain-text .toml file."
         )
-    try:
-        text = content.decode(marked_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: is not UTF-8 text. Save the file again with the encoding UTF-8."
-        ) from None
-    lines = re.split(r"\r\n|\r|\n", text)
+    lines = re.split(r"\r\n|\r|\n", _decoded(path, content, encoding))
     try:
         return tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {_syntax_message(error, lines)}") from None
+
+
+def _decoded(path: Path, content: bytes, encoding: str | None) -> str:
+    try:
+        return content.decode(marked_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    if encoding:
+        with suppress(UnicodeError, LookupError):
+            return content.decode(encoding)
+    nor = f", nor can it be read as '{encoding}'" if encoding else ""
+    raise InputError(
+        f"{path}: line {line}: is not UTF-8 text{nor}. Save the file again with the encoding UTF-8, "
+        "or name its own with --encoding."
+    )
 
 
 def _syntax_message(error: Exception, lines: list[str]) -> str:
@@ -96,11 +106,11 @@ def _syntax_message(error: Exception, lines: list[str]) -> str:
     return f"line {found[2]}: cannot be read ({found[1].lower()}): {line[:80]}\n{mend}"
 
 
-def inline_observations(data: Any, read: Callable[[str, Any], list[float]]) -> None:
-    """Give each empirical distribution in `data` the values of its file."""
+def inline_observations(data: Any, read: Callable[[str, Any, Any], list[float]]) -> None:
+    """Give each empirical distribution in `data` the values that `read` finds in its file."""
     if isinstance(data, dict):
         if str(data.get("distribution")).lower() == "empirical" and "values" not in data and "file" in data:
-            data["values"] = read(str(data["file"]), data.get("column"))
+            data["values"] = read(str(data["file"]), data.get("column"), data.get("encoding"))
             return
         data = list(data.values())
     for part in data if isinstance(data, list) else ():

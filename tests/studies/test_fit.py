@@ -8,6 +8,7 @@ import tablegen
 from tablegen.errors import InputError
 from tablegen.studies.fitting import goodness
 from tablegen.studies.fitting.families import FAMILIES
+from tablegen.studies.fitting.recording import Bins, Recording
 
 FAMILY = {family.name: family for family in FAMILIES}
 
@@ -58,14 +59,16 @@ def test_estimates_are_those_of_greatest_likelihood():
 def test_the_tests_reject_a_true_distribution_as_often_as_they_say(step):
     random, family = np.random.default_rng(3), FAMILY["exponential"]
     samples = np.sort(random.exponential(4, (300, 60)))
-    found = [goodness._candidate(family, times.round() if step else times, step) for times in samples]
+    found = [
+        goodness._candidate(family, times.round() if step else times, Recording(step)) for times in samples
+    ]
     assert 0.025 <= np.mean([one.ks_p < 0.05 for one in found]) <= 0.085
     assert 0.025 <= np.mean([one.chi_square_p < 0.05 for one in found]) <= 0.085
 
 
 def test_the_bootstrap_agrees_with_lilliefors_table():
     # For 30 exponential times with the mean estimated, 5% of distances exceed 0.192.
-    p = goodness._bootstrap_p(FAMILY["exponential"], stats.expon(), 0.192, 30, 0)
+    p = goodness._bootstrap_p(FAMILY["exponential"], stats.expon(), 0.192, 30, Recording(0))
     assert p == pytest.approx(0.05, abs=0.02)
 
 
@@ -109,3 +112,33 @@ def test_row_numbers_are_not_fitted(tmp_path):
 def test_a_dash_among_the_units_is_no_missing_time(tmp_path):
     rows = ["-,-", *(f"{row},{time}" for row, time in enumerate([3, 1, 4, 1, 5], 1))]
     assert not any("missing" in note for note in fitted(tmp_path, rows, "Customer,Time").notes)
+
+
+def test_a_stray_zero_is_left_out_with_a_note(tmp_path):
+    times = np.random.default_rng(5).lognormal(1, 0.5, 60).round(4)
+    result = fitted(tmp_path, [*times, 0])
+    shape, _, scale = stats.lognorm.fit(times, floc=0)
+    lognormal = next(one["parameters"] for one in result.candidates if one["distribution"] == "lognormal")
+    law = stats.lognorm(shape, scale=scale)
+    assert lognormal == pytest.approx({"mean": law.mean(), "sd": law.std()})
+    assert "A time of 0 is left out (A62)" in result.notes[0]
+
+
+def test_many_zeros_are_counted_and_rule_out_logarithms(tmp_path):
+    times = np.append(np.zeros(30), np.random.default_rng(5).lognormal(1, 0.5, 70))
+    result = fitted(tmp_path, times)
+    assert (result.observations, result.distribution) == (100, "empirical")
+    assert {one["distribution"] for one in result.candidates} == {"exponential", "normal", "uniform"}
+    assert "Times of 0 are counted (30 of them)" in result.notes[0]
+
+
+def test_zeros_that_rounding_explains_stay(tmp_path):
+    result = fitted(tmp_path, [3, 0, 1, 2, 5, 1, 4, 2])
+    assert (result.mean, len(result.notes)) == (2.25, 1)
+
+
+def test_the_test_on_bins_rejects_a_true_distribution_as_often_as_it_says():
+    bins = Bins.around([0, 1, 2, 4, 6, 10, 20])
+    samples = bins.recorded(np.sort(np.random.default_rng(3).exponential(4, (100, 60))))
+    found = [goodness._candidate(FAMILY["exponential"], times, bins) for times in samples]
+    assert 0.01 <= np.mean([one.ks_p < 0.05 for one in found]) <= 0.1

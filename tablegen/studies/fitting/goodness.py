@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from tablegen.studies.fitting.families import FAMILIES, INTEGERS, Estimates, Family
+from tablegen.studies.fitting.recording import Bins, Recording, resolution, zeros_stand_apart
 from tablegen.theory.solution import Floats
 
 KS_LEVEL = 0.05
@@ -36,42 +37,37 @@ class Candidate:
         return self.ks_p >= KS_LEVEL and (self.chi_square_p is None or self.chi_square_p >= CHI_SQUARE_LEVEL)
 
 
-def resolution(times: Floats) -> float:
-    """The step to which the times were rounded, such as 1, 0.5 or 1/60; 0 if they show none."""
-    steps = (60, 30, 15, 10, 5, 1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 1 / 60, 0.01, 1e-3, 1e-4, 1e-5)
-    for step in steps:
-        if times.max() >= step and np.abs(times / step - np.round(times / step)).max() < 1e-6:
-            return float(step)
-    return 0.0
-
-
-def candidates(observed: Sequence[float], progress: Callable[[int, int], None]) -> list[Candidate]:
-    """Those that fit come first, then the lowest BIC, which charges for each parameter."""
+def candidates(
+    observed: Sequence[float], edges: Sequence[float], progress: Callable[[int, int], None]
+) -> list[Candidate]:
+    """Those that fit come first, then the lowest BIC. `edges` are those of the bins, if there are any."""
     times = np.sort(np.array(observed, dtype=float))
-    step = resolution(times)
-    families = [INTEGERS if family.name == "uniform" and step == 1 else family for family in FAMILIES]
+    recording = Bins.around(edges) if edges else Recording(resolution(times))
+    families = [INTEGERS if one.name == "uniform" and recording.step == 1 else one for one in FAMILIES]
+    if zeros_stand_apart(observed):
+        families = [family for family in families if not family.positive]
     found = []
     for done, family in enumerate(families):
         progress(done, len(families))
         with np.errstate(all="ignore"):
-            found.append(_candidate(family, times, step))
+            found.append(_candidate(family, times, recording))
     # With one phase it is the exponential over again.
     found = [each for each in found if each.parameters.get("phases") != 1 and math.isfinite(each.ks)]
     return sorted(found, key=lambda each: (not each.fits, each.bic))
 
 
-def _estimate(family: Family, samples: Floats, step: float) -> Estimates:
+def _estimate(family: Family, samples: Floats, recording: Recording) -> Estimates:
     # A time recorded as 0 lay somewhere under half a step.
-    least = step / 4 or 1e-9 * samples.mean()
+    least = recording.step / 4 or 1e-9 * samples.mean()
     return family.estimate(np.maximum(samples, least) if family.positive else samples)
 
 
-def _candidate(family: Family, times: Floats, step: float) -> Candidate:
-    estimates = _estimate(family, times[None], step)
+def _candidate(family: Family, times: Floats, recording: Recording) -> Candidate:
+    estimates = _estimate(family, times[None], recording)
     parameters = {name: value.item() for name, value in estimates.items()}
     law = family.law(**parameters)
-    distance = float(_distance(law, times[None], step)[0])
-    likelihood = _log_likelihood(law, times, step)
+    distance = float(_distance(law, times[None], recording)[0])
+    likelihood = _log_likelihood(law, times, recording)
     return Candidate(
         family.name,
         parameters,
@@ -79,28 +75,27 @@ def _candidate(family: Family, times: Floats, step: float) -> Candidate:
         likelihood,
         len(parameters) * math.log(len(times)) - 2 * likelihood,
         distance,
-        _bootstrap_p(family, law, distance, len(times), step),
-        *_chi_square(law, times, step, len(parameters)),
+        _bootstrap_p(family, law, distance, len(times), recording),
+        *_chi_square(law, times, recording, len(parameters)),
     )
 
 
-def _log_likelihood(law: Any, times: Floats, step: float) -> float:
-    if step:
-        low, high = times - step / 2, times + step / 2
-        logs = np.log(np.maximum(law.cdf(high) - law.cdf(low), law.sf(low) - law.sf(high)) / step)
+def _log_likelihood(law: Any, times: Floats, recording: Recording) -> float:
+    low, high = recording.bounds(times)
+    if (low < high).all():
+        logs = np.log(np.maximum(law.cdf(high) - law.cdf(low), law.sf(low) - law.sf(high)) / (high - low))
     else:
         logs = law.logpdf(np.clip(times, times[0] + 1e-12 * times[-1], times[-1] * (1 - 1e-12)))
     return float(np.maximum(logs, -700).sum())
 
 
-def _distance(law: Any, samples: Floats, step: float) -> Any:
-    """Kolmogorov and Smirnov's distance, measured at the edges between rounded values."""
-    shares = np.arange(samples.shape[1] + 1) / samples.shape[1]
-    over, under = shares[1:] - law.cdf(samples + step / 2), law.cdf(samples - step / 2) - shares[:-1]
-    return np.maximum(over, under).max(axis=1)
+def _distance(law: Any, samples: Floats, recording: Recording) -> Any:
+    """Kolmogorov and Smirnov's distance, measured at the edges between rounded values or bins."""
+    shares, (low, high) = np.arange(samples.shape[1] + 1) / samples.shape[1], recording.bounds(samples)
+    return np.maximum(shares[1:] - law.cdf(high), law.cdf(low) - shares[:-1]).max(axis=1)
 
 
-def _bootstrap_p(family: Family, law: Any, distance: float, count: int, step: float) -> float:
+def _bootstrap_p(family: Family, law: Any, distance: float, count: int, recording: Recording) -> float:
     """Draw from the fitted law, round as the observer did, fit again, and see how often it is as far off."""
     if not distance * math.sqrt(count) < _HOPELESS:
         return float(stats.kstwobign.sf(distance * math.sqrt(count)))
@@ -109,19 +104,19 @@ def _bootstrap_p(family: Family, law: Any, distance: float, count: int, step: fl
     random, as_far = np.random.default_rng(0), 0
     for start in range(0, rounds, batch):
         samples = np.sort(law.rvs(size=(min(batch, rounds - start), count), random_state=random))
-        samples = np.round(samples / step) * step if step else samples
-        distances = _distance(family.law(**_estimate(family, samples, step)), samples, step)
+        samples = recording.recorded(samples)
+        distances = _distance(family.law(**_estimate(family, samples, recording)), samples, recording)
         as_far += int((distances >= distance - 1e-12).sum())
     return (as_far + 1) / (rounds + 1)
 
 
-def _chi_square(law: Any, times: Floats, step: float, estimated: int) -> tuple[Any, Any, Any]:
+def _chi_square(law: Any, times: Floats, recording: Recording, estimated: int) -> tuple[Any, Any, Any]:
     """Classes of about equal chance, each expecting five or more. Each estimate costs a degree of freedom."""
     count = len(times)
     classes = max(1, min(count // 5, round(2 * count**0.4)))
     cuts = law.ppf(np.arange(1, classes) / classes)
     edges, reached = [], 0.0
-    for cut in np.unique((np.floor(cuts / step) + 0.5) * step if step else cuts):
+    for cut in np.unique(recording.edges_near(cuts)):
         if cut > 0 and min(law.cdf(cut) - reached, law.sf(cut)) * count > 5 - 1e-6:
             edges.append(cut)
             reached = law.cdf(cut)

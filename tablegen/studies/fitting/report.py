@@ -13,6 +13,7 @@ import numpy as np
 
 from tablegen.studies.fitting import goodness
 from tablegen.studies.fitting.goodness import Candidate
+from tablegen.studies.fitting.recording import zeros_stand_apart
 from tablegen.studies.fitting.sheets import fit_workbook
 from tablegen.studies.result import Grid, Progress, Study
 
@@ -35,22 +36,25 @@ _TEST_KEYS = (
 @dataclass(frozen=True)
 class Sample:
     title: str
+    reading: str  # how its cells were read
     times: Sequence[float]
     section: str  # where its block goes in a scenario file
     source: dict[str, Any]  # the keys by which a scenario could read the same times, if it could
     notes: Sequence[str] = ()
     in_order: bool = True  # as they were observed
+    edges: Sequence[float] = ()  # of the bins, if only those are known
 
 
 def fitted(sample: Sample, progress: Progress) -> Study:
     times = sample.times
-    found = goodness.candidates(times, progress) if min(times) < max(times) else []
+    found = goodness.candidates(times, sample.edges, progress) if min(times) < max(times) else []
     best = found[0] if found and found[0].fits else None
     chosen = _chosen(sample, best)
     block = "\n".join([f"[{sample.section}]", *(_line(key, value) for key, value in chosen.items())])
     notes = [*sample.notes, *_cautions(sample, found)]
     figures = {
         "title": sample.title,
+        "reading": sample.reading,
         "observations": len(times),
         "mean": fmean(times),
         "deviation": stdev(times),
@@ -80,13 +84,17 @@ def fitted(sample: Sample, progress: Progress) -> Study:
         for one in found
     ]
     report = [
-        f"{sample.title}: {len(times):,} times, mean {fmean(times):.5g}, deviation {stdev(times):.5g}",
+        f"{sample.title}: {len(times):,} times, mean {fmean(times):.5g}, deviation {stdev(times):.5g}\n"
+        + sample.reading,
         Grid(("distribution", "estimates", "K-S p", "chi-square p", "BIC", "fits"), rows) if rows else "",
         *notes,
         f"{verdict}\nPaste this into a scenario:",
         block,
     ]
-    return Study(figures, report, partial(fit_workbook, sample.title, times, found, [verdict, *notes], block))
+    words = [verdict, sample.reading, *notes]
+    return Study(
+        figures, report, partial(fit_workbook, sample.title, times, sample.edges, found, words, block)
+    )
 
 
 def estimates(candidate: Candidate) -> str:
@@ -122,10 +130,20 @@ def _cautions(sample: Sample, found: list[Candidate]) -> list[str]:
     times, notes = np.array(sample.times), []
     if found and len(times) < _FEW:
         notes.append(f"With only {len(times)} times, the tests can rule out little. Observe more if you can.")
+    if zeros_stand_apart(sample.times):
+        notes.append(
+            f"Times of 0 are counted ({np.count_nonzero(times == 0):,} of them). Rounding does not "
+            "explain them, so the Erlang, lognormal and triangular distributions are not tried. If they "
+            "stand for groups or for times that were missed, fit the others without them."
+        )
     if not found or not sample.in_order:
         return notes
-    if (np.diff(times) >= 0).all():
-        notes.append("These times only rise. If they are moments of arrival, add --gaps to fit the gaps.")
+    if (rising := (np.diff(times) >= 0).all()) or (np.diff(times) <= 0).all():
+        trend = "rise" if rising else "fall"
+        if sample.source:
+            notes.append(
+                f"These times only {trend}. If they are moments of arrival, add --gaps to fit the gaps."
+            )
     elif len(times) >= _FEW:
         centred = times - times.mean()
         correlation = float(centred[1:] @ centred[:-1] / (centred @ centred))

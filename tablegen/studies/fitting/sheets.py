@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tablegen.rules.model import Model, Series, numbering
-from tablegen.studies.fitting.goodness import Candidate, resolution
+from tablegen.studies.fitting.goodness import Candidate
+from tablegen.studies.fitting.recording import resolution
 from tablegen.tables.theory.page import FIGURE, Page, given, worked
 from tablegen.theory.solution import Floats
 
@@ -16,7 +17,12 @@ _BLOCK_LINES = 40
 
 
 def fit_workbook(
-    title: str, times: Sequence[float], found: list[Candidate], notes: Sequence[str], block: str
+    title: str,
+    times: Sequence[float],
+    edges: Sequence[float],
+    found: list[Candidate],
+    notes: Sequence[str],
+    block: str,
 ) -> Model:
     page = Page.first("Fit", title, "The estimates and tests are values: after changing the data, fit again.")
     for place, note in enumerate(notes):
@@ -30,7 +36,7 @@ def fit_workbook(
         page.under("To paste into a scenario").sentence(f"block_{place}", text=line)
     if found:
         _add_tests(page, found)
-    _add_histogram(page, np.array(times), found[:_CURVES])
+    _add_histogram(page, np.array(times), edges, found[:_CURVES])
     if found:
         _add_quantiles(page, len(times), found[0])
     data = page.beside("Observations", "Observations")
@@ -70,9 +76,9 @@ def _edges(times: Floats, step: float) -> Floats:
     return np.round(np.arange(first, last + 2) * width, 9)
 
 
-def _add_histogram(page: Page, times: Floats, curves: list[Candidate]) -> None:
-    step = resolution(times)
-    edges = _edges(times, step)
+def _add_histogram(page: Page, times: Floats, bins: Sequence[float], curves: list[Candidate]) -> None:
+    step = 0.0 if bins else resolution(times)
+    edges = np.array(bins) if bins else _edges(times, step)
     chances = [np.diff(one.law.cdf(edges - step / 2)) for one in curves]
     page.beside("Histogram", "Observed and expected counts").table(
         "bins",
