@@ -3,13 +3,14 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tablegen.cli.common import print_table
 from tablegen.commands.runs import Columns, Run, columns_of
-from tablegen.engine.load import overload_warning
+from tablegen.engine.cautions import cautions
 from tablegen.scenario.model import AnyScenario, Scenario
+from tablegen.studies.result import label, shown_statistics
 
 _ROWS_SHOWN = 30
 _BATCH = 10_000
@@ -49,15 +50,22 @@ def print_json(finished: Run) -> None:
     print(f', "summary": {json.dumps(dict(finished.summary))}}}')
 
 
-def _label(key: str, scenario: AnyScenario) -> str:
-    """A key in words, with a server, class or stage called by its name."""
-    found = re.fullmatch(r"(server|class|stage)_(\d+)_(.+)", key)
-    if found and isinstance(scenario, Scenario):
-        parts = scenario.classes if found[1] == "class" else scenario.stages
-        names = scenario.server_names if found[1] == "server" else [part.name for part in parts]
-        if 1 <= int(found[2]) <= len(names):
-            return f"{names[int(found[2]) - 1]}: {found[3].replace('_', ' ')}"
-    return key.replace("_", " ")
+def _labels(keys: Iterable[str], scenario: AnyScenario) -> list[str]:
+    """Each key in words, with a server, class or stage called by its name."""
+    names: dict[str, str] = {}
+    if isinstance(scenario, Scenario):
+        for kind, titles in (
+            ("server", scenario.server_names),
+            ("class", [part.name for part in scenario.classes]),
+            ("stage", [part.name for part in scenario.stages]),
+        ):
+            names |= {f"{kind}_{number}": title for number, title in enumerate(titles, 1)}
+
+    def words(key: str) -> str:
+        found = re.fullmatch(r"(\w+?_\d+)_(.+)", key)
+        return f"{names[found[1]]}: {label(found[2])}" if found and found[1] in names else label(key)
+
+    return list(map(words, keys))
 
 
 def print_run(finished: Run, scenario: AnyScenario) -> None:
@@ -71,14 +79,16 @@ def print_run(finished: Run, scenario: AnyScenario) -> None:
         if isinstance(scenario, Scenario):
             dull = ["outcome"] * (not scenario.loses_customers) + ["server"] * (scenario.server_counts == [1])
             columns = {name: column for name, column in columns.items() if name not in dull}
-        headers = [_SHORT_HEADERS.get(name) or _label(name, scenario) for name in columns]
+        headers = _labels((_SHORT_HEADERS.get(name, name) for name in columns), scenario)
         print_table(headers, _rows(columns, 0, _ROWS_SHOWN))
         if _length(columns) > _ROWS_SHOWN:
             print(f"... and {_length(columns) - _ROWS_SHOWN:,} more rows; --json prints them all.")
         print()
-    print_table(
-        ("statistic", "value"), ((_label(name, scenario), value) for name, value in finished.summary.items())
-    )
+    shown, rest = shown_statistics(finished.summary)
+    values = [finished.summary[name] for name in shown]
+    print_table(("statistic", "value"), zip(_labels(shown, scenario), values, strict=True))
+    if rest:
+        print(rest)
     if isinstance(scenario, Scenario) and not finished.summary["customers"]:
         print(
             "\nNobody arrives in the time that the statistics cover. Shorten the warm-up, or run for longer."
@@ -86,4 +96,4 @@ def print_run(finished: Run, scenario: AnyScenario) -> None:
 
 
 def warning(scenario: AnyScenario) -> str | None:
-    return overload_warning(scenario) if isinstance(scenario, Scenario) else None
+    return "\n".join(cautions(scenario)) or None

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tablegen.cli.common import ArrivalRate, AsJson, Customers, Force, Seed, ServiceRate, progress
+from tablegen.cli.common import ArrivalRate, AsJson, Customers, Encoding, Force, Seed, ServiceRate, progress
 
 app = typer.Typer()
 
@@ -69,6 +69,7 @@ def solve(
         _option("N", "The number of events, for poisson and erlang; or the k of Ek.", "--count", "--phases"),
     ] = None,
     servers: Annotated[int | None, _option("N", "The number of servers, for M/M/s or birth-death.")] = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     output: Annotated[Path | None, _option("FILE", "Also write a live calculator.", "--output", "-o")] = None,
     force: Force = False,
@@ -88,6 +89,7 @@ def solve(
         initial=initial,
         count=_joined(count),
         servers=servers,
+        encoding=encoding,
         output=output,
         force=force,
     )
@@ -121,6 +123,7 @@ def compare(
     warm_up: WarmUp = None,
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     output: Workbook = None,
     force: Force = False,
@@ -140,6 +143,7 @@ def compare(
             warm_up=warm_up,
             arrival_rate=arrival_rate,
             service_rate=service_rate,
+            encoding=encoding,
             output=output,
             force=force,
             progress=advance,
@@ -171,6 +175,7 @@ def optimise(
     warm_up: WarmUp = None,
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     output: Workbook = None,
     force: Force = False,
@@ -196,6 +201,7 @@ def optimise(
             warm_up=warm_up,
             arrival_rate=arrival_rate,
             service_rate=service_rate,
+            encoding=encoding,
             output=output,
             force=force,
             progress=advance,
@@ -214,6 +220,7 @@ def fit(
     gaps: Annotated[
         bool, typer.Option("--gaps", help="The values are moments of arrival: fit the gaps between them.")
     ] = False,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     output: Workbook = None,
     force: Force = False,
@@ -223,5 +230,7 @@ def fit(
     from tablegen.commands.fit import fit as command
 
     with progress("Fitting") as advance:
-        result = command(file, column=column, gaps=gaps, output=output, force=force, progress=advance)
+        result = command(
+            file, column=column, gaps=gaps, encoding=encoding, output=output, force=force, progress=advance
+        )
     print_study(result, as_json, output)

@@ -1,17 +1,21 @@
 """One run, as `simulate` returns it."""
 
-from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from tablegen.engine.blocks import runs_in_blocks
+from tablegen.engine.cautions import cautions
 from tablegen.engine.records import customer_columns, event_columns
-from tablegen.engine.run import run
+from tablegen.engine.run import run, run_summary
 from tablegen.engine.summary import summarise
+from tablegen.engine.work import expected_customers
 from tablegen.rules.model import MAIN
 from tablegen.rules.program import Program
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.own import OwnTable
+from tablegen.studies.result import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,9 +25,14 @@ Columns = Mapping[str, Any]
 
 class Run:
     def __init__(
-        self, summary: Mapping[str, Any], customers: Callable[[], Columns], events: Callable[[], Columns]
+        self,
+        summary: Mapping[str, Any],
+        customers: Callable[[], Columns],
+        events: Callable[[], Columns],
+        notes: Sequence[str] = (),
     ) -> None:
         self.summary = summary
+        self.notes = list(notes)
         self._tables = {"customers": customers, "events": events}
 
     @cached_property
@@ -50,15 +59,29 @@ def columns_of(finished: Run, table: str) -> Columns:
     return finished._tables[table]()
 
 
-def run_of(scenario: AnyScenario) -> Run:
+def run_of(scenario: AnyScenario, progress: Progress) -> Run:
     numbers = Numbers(scenario.seed)
     if isinstance(scenario, OwnTable):
         return _own_run(scenario, numbers)
-    trace = run(scenario, numbers)
-    summary: dict[str, Any] = summarise(trace, scenario)
-    if scenario.statistics:
-        summary |= _own_statistics(scenario, numbers)
-    return Run(summary, partial(customer_columns, trace, scenario), partial(event_columns, trace))
+    # These come first, since they refuse a run that is too long for a table.
+    own = _own_statistics(scenario, numbers) if scenario.statistics else {}
+    total = max(1, round(expected_customers(scenario)))
+
+    def report(come: int) -> None:
+        progress(min(come, total), total)
+
+    if runs_in_blocks(scenario):
+        # Its customers are not held, so they are simulated again if someone asks for them.
+        summary, trace = run_summary(scenario, numbers, report), cache(partial(run, scenario, numbers))
+    else:
+        whole = run(scenario, numbers, progress=report)
+        summary, trace = summarise(whole, scenario), cache(lambda: whole)
+    return Run(
+        summary | own,
+        lambda: customer_columns(trace(), scenario),
+        lambda: event_columns(trace()),
+        cautions(scenario),
+    )
 
 
 def _evaluated(scenario: AnyScenario, numbers: Numbers) -> tuple[Program, dict[str, Any]]:
@@ -86,4 +109,5 @@ def _own_run(scenario: OwnTable, numbers: Numbers) -> Run:
         summary,
         partial(dict, rows),
         partial(dict, {name: [] for name in ("time", "type", "customer", "in_system")}),
+        cautions(scenario),
     )

@@ -9,7 +9,7 @@ from tablegen.commands.runs import Run, run_of
 from tablegen.errors import InputError
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.validation import changed, validate
-from tablegen.studies.result import Result
+from tablegen.studies.result import Result, unseen
 
 
 @overload
@@ -30,6 +30,8 @@ def simulate(  # type: ignore[misc]
 ) -> Run | Result:
     """Run a scenario. The run has `.customers` and `.events` (DataFrames) and `.summary` (a mapping).
 
+    Its `.notes` say what to know before trusting them.
+
     With `replications`, the result has the `.summary` of means, their 95% `.intervals`, `.theory` and
     the `.runs`, and `output` writes them as a workbook.
     """
@@ -46,4 +48,4 @@ def simulate(  # type: ignore[misc]
     if output is not None:
         raise InputError("-o goes with --replications. For the workbook of one run, use 'tablegen generate'.")
     with naming(scenario):
-        return run_of(loaded)
+        return run_of(loaded, progress or unseen)

@@ -1,6 +1,6 @@
 """Puts the event-based engine together for a scenario, and runs it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -24,8 +24,11 @@ from tablegen.engine.station import Station
 from tablegen.engine.trace import Trace
 
 
-def run_events(draws: Draws, planned: Planned | None, closing: float) -> Trace:
-    """`planned` is None for a finite population, whose arrivals depend on the run."""
+def run_events(draws: Draws, planned: Planned | None, closing: float, report: Callable[[int], None]) -> Trace:
+    """`planned` is None for a finite population, whose arrivals depend on the run.
+
+    `report` is told now and then how many have come.
+    """
     scenario, simulation = draws.scenario, Simulation()
     firsts = [0, *accumulate(scenario.server_counts)]
     for stage, size in enumerate(scenario.server_counts):
@@ -42,6 +45,7 @@ def run_events(draws: Draws, planned: Planned | None, closing: float) -> Trace:
         taxis = add_taxis(simulation.stages[0][0], np.cumsum(draws.times("taxis", scenario.taxis)).tolist())
     one_spell_each = not (scenario.stages or scenario.queue.preemptive)
     ledger = Ledger(simulation, draws.count, firsts[-1], one_spell_each=one_spell_each)
+    simulation.on_batch.append(lambda: report(len(simulation.arrivals)))
     machines = _run_arrivals(simulation, draws, planned, closing)
     # Stations and hooks refer to each other, so the service times would outlive the run.
     for station in simulation.stations:

@@ -8,8 +8,9 @@ from tablegen.scenario.distributions import Array
 _BATCH = 50_000
 
 
-def assign_servers(arrival: Array, service: Array, servers: int) -> Indexes:
-    chosen, free = bytearray(), [0.0] * servers
+def assign_servers(arrival: Array, service: Array, free: list[float]) -> Indexes:
+    """`free` has the time at which each server is next free, and is kept up to date."""
+    chosen = bytearray()
     for start in range(0, len(arrival), _BATCH):
         batch = slice(start, start + _BATCH)
         for now, work in zip(arrival[batch].tolist(), service[batch].tolist(), strict=True):

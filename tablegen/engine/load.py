@@ -31,8 +31,11 @@ def can_overload(scenario: Scenario) -> bool:
 
 def offered_load(scenario: Scenario) -> float | None:
     """Work offered over work that can be done, where it is highest once the line is long."""
-    if not can_overload(scenario):
-        return None
+    return unchecked_load(scenario) if can_overload(scenario) else None
+
+
+def unchecked_load(scenario: Scenario) -> float:
+    """The load as if there were no capacity or patience, and a population were one machine."""
     rate = arrival_rate(scenario)
     loads = [rate * time if time else 0.0 for time in _time_per_customer(scenario)]
     return round(max(loads), 9)
@@ -88,6 +91,14 @@ def steady_rate(arrivals: Varying) -> float:
     return float(f"{rates.mean():.3g}")
 
 
+def visit_counts(scenario: Scenario) -> list[float]:
+    """How often one customer comes to each stage, on average."""
+    if not scenario.stages:
+        return [1.0]
+    leaving = np.eye(len(scenario.stages)) - np.transpose(scenario.routing)
+    return [float(count) for count in np.linalg.solve(leaving, scenario.entry_shares)]
+
+
 def _time_per_customer(scenario: Scenario) -> list[float]:
     """For each bottleneck, the time between completions that one arrival needs, when it is never idle."""
 
@@ -101,12 +112,9 @@ def _time_per_customer(scenario: Scenario) -> list[float]:
 
     means = [mean(table) for table in scenario.service_tables]
     if scenario.stages:
-        visits = np.linalg.solve(
-            np.eye(len(scenario.stages)) - np.transpose(scenario.routing), scenario.entry_shares
-        )
         times = [
-            float(n) * mean(stage.service) / stage.servers
-            for n, stage in zip(visits, scenario.stages, strict=True)
+            n * mean(stage.service) / stage.servers
+            for n, stage in zip(visit_counts(scenario), scenario.stages, strict=True)
         ]
     elif not scenario.service_by_server:
         shares = scenario.class_shares if len(means) > 1 else None

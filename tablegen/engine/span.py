@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tablegen.engine.ticks import ticks
-from tablegen.engine.trace import Trace
 from tablegen.scenario.distributions import Array
 from tablegen.scenario.model import Scenario
 
@@ -16,11 +15,12 @@ def ratio(part: float, whole: float) -> float | None:
 
 
 class Span:
-    def __init__(self, scenario: Scenario, trace: Trace) -> None:
+    """Without a time to stop at, it has no end until the last customer leaves."""
+
+    def __init__(self, scenario: Scenario) -> None:
         self.bounded = scenario.has_span
         self.start = ticks(scenario.warm_up)
-        self.end = ticks(scenario.stop_at) if scenario.stop_at else float(trace.leave.max(initial=0))
-        self.length = self.end - self.start
+        self.end = ticks(scenario.stop_at) if scenario.stop_at else np.inf
 
     def holds(self, times: Array, among: Mask | None = None) -> Mask | slice:
         """An index for the times that fall in the span, both ends included."""

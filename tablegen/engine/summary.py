@@ -1,5 +1,6 @@
 """A run's statistics."""
 
+from collections import defaultdict
 from typing import TypeAlias
 
 import numpy as np
@@ -14,82 +15,122 @@ Summary: TypeAlias = dict[str, float | None]
 
 
 def summarise(trace: Trace, scenario: Scenario) -> Summary:
-    span = Span(scenario, trace)
-    served = None if trace.outcome is None else trace.outcome == SERVED
-    began, left = span.holds(trace.begin, served), span.holds(trace.leave, served)
-    arrival, wait = trace.arrival[span.holds(trace.arrival)], trace.wait[began]
-    waited, total_wait, max_wait = (
-        int(np.count_nonzero(wait)),
-        _total(wait),
-        float(wait.max(initial=0)) / TICKS,
-    )
-    starts, finishes = len(wait), len(trace.leave[left])
-    del wait
-    total_service = _total(trace.service[began])
-    longest_queue = _longest_queue(trace, span)
-    in_system = (
-        _total(trace.leave[left] - trace.arrival[left]) if span.bounded else total_wait + total_service
-    )
-    idle = np.minimum(trace.idle, trace.begin - span.start) if span.start else trace.idle
-    if span.bounded or trace.spells.customer is not None:
-        busy = span.overlap(trace.spells.begin, trace.spells.end)
-        present = float(span.overlap(trace.arrival, trace.leave).sum())
-    else:
-        busy, present = trace.service, in_system * TICKS
-    total_busy = float(busy.sum())
-    servers = sum(scenario.server_counts)
-    summary: Summary = {
-        "customers": len(arrival),
-        "served": finishes,
-        "waited": waited,
-        "probability_of_waiting": ratio(waited, starts),
-        "total_wait": total_wait,
-        "mean_wait": ratio(total_wait, starts),
-        "mean_wait_of_those_who_wait": ratio(total_wait, waited),
-        "max_wait": max_wait,
-        "total_service": total_service,
-        "mean_service": ratio(total_service, starts),
-        "mean_interarrival": ratio(
-            (arrival[-1] - arrival[0]) / TICKS if len(arrival) else 0, len(arrival) - 1
-        ),
-        "mean_time_in_system": ratio(in_system, finishes),
-        "total_idle": _total(idle[began]),
-        "utilisation": ratio(total_busy, servers * span.length),
-        "mean_in_queue": ratio(
-            max(0.0, present - total_busy) if span.bounded or served is not None else total_wait * TICKS,
-            span.length,
-        ),
-        "mean_in_system": ratio(present, span.length),
-        "max_in_queue": longest_queue,
-        "end_time": span.end / TICKS,
-    }
-    if trace.spells.server is not None and servers > 1:
-        for server, time in enumerate(np.bincount(trace.spells.server, busy, servers).tolist(), 1):
-            summary[f"server_{server}_utilisation"] = ratio(time, span.length)
-    if scenario.loses_customers:
-        summary |= _losses(trace, scenario, span)
-    return summary | _by_class(trace, scenario, span) | _by_stage(trace, scenario, span) | _taxis(trace, span)
+    totals = Totals(scenario)
+    totals.add(trace)
+    span, length = totals.span, totals.length
+    losses = _losses(trace, scenario, span, length) if scenario.loses_customers else {}
+    by_part = _by_class(trace, scenario, span) | _by_stage(trace, scenario, span, length)
+    return totals.summary() | losses | by_part | _taxis(trace, span)
 
 
-def _total(times: Array) -> float:
-    return float(times.sum()) / TICKS
+class Totals:
+    """The sums behind the statistics that every queue has. A first-come run may add a block at a time."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.span = Span(scenario)
+        self._sums: defaultdict[str, float] = defaultdict(float)
+        self._by_server = np.zeros(sum(scenario.server_counts))
+        self._first_arrival, self._last_arrival, self._last_leave = np.inf, 0.0, 0.0
+        self._longest_wait, self._longest_queue = 0.0, 0
+        self._joins = self._exits = np.empty(0)  # of those still waiting when the last block ended
+
+    @property
+    def waiting(self) -> int:
+        return len(self._joins)
+
+    @property
+    def length(self) -> float:
+        return (self._last_leave if self.span.end == np.inf else self.span.end) - self.span.start
+
+    def add(self, trace: Trace) -> None:
+        span, sums = self.span, self._sums
+        served = None if trace.outcome is None else trace.outcome == SERVED
+        began, left = span.holds(trace.begin, served), span.holds(trace.leave, served)
+        arrival, wait = trace.arrival[span.holds(trace.arrival)], trace.wait[began]
+        if len(arrival):
+            self._first_arrival, self._last_arrival = min(self._first_arrival, arrival[0]), arrival[-1]
+        self._last_leave = float(trace.leave.max(initial=self._last_leave))
+        self._longest_wait = float(wait.max(initial=self._longest_wait))
+        sums["customers"] += len(arrival)
+        sums["starts"] += len(wait)
+        sums["finishes"] += len(trace.leave[left])
+        sums["waited"] += int(np.count_nonzero(wait))
+        total_wait, total_service = float(wait.sum()), float(trace.service[began].sum())
+        del wait
+        self._follow_the_line(trace)
+        idle = np.minimum(trace.idle, trace.begin - span.start) if span.start else trace.idle
+        if span.bounded or trace.spells.customer is not None:
+            busy = span.overlap(trace.spells.begin, trace.spells.end)
+            total_busy = float(busy.sum())
+            present = float(span.overlap(trace.arrival, trace.leave).sum())
+        else:
+            busy, total_busy, present = trace.service, total_service, total_wait + total_service
+        sums["wait"] += total_wait
+        sums["service"] += total_service
+        sums["idle"] += float(idle[began].sum())
+        sums["busy"] += total_busy
+        sums["present"] += present
+        sums["queued"] += max(0.0, present - total_busy) if span.bounded or served is not None else total_wait
+        sums["in_system"] += (
+            float((trace.leave[left] - trace.arrival[left]).sum())
+            if span.bounded
+            else total_wait + total_service
+        )
+        if trace.spells.server is not None and len(self._by_server) > 1:
+            self._by_server += np.bincount(trace.spells.server, busy, len(self._by_server))
+
+    def _follow_the_line(self, trace: Trace) -> None:
+        spells = trace.spells
+        if spells.customer is None:
+            joins, exits = trace.arrival, trace.begin
+        else:
+            joins, exits = np.sort(np.append(trace.arrival, spells.end)), np.append(trace.leave, spells.begin)
+        if self.waiting:
+            joins, exits = np.append(self._joins, joins), np.append(self._exits, exits)
+        if not (exits[1:] >= exits[:-1]).all():
+            exits = np.sort(exits)
+        self._longest_queue = _longest_queue(joins, exits, self.span, self._longest_queue)
+        gone = np.searchsorted(exits, joins[-1], side="right") if len(joins) else 0
+        self._joins, self._exits = joins[gone:], exits[gone:]
+
+    def summary(self) -> Summary:
+        sums, length, servers = self._sums, self.length, len(self._by_server)
+        wait, service, starts = sums["wait"] / TICKS, sums["service"] / TICKS, sums["starts"]
+        summary: Summary = {
+            "customers": int(sums["customers"]),
+            "served": int(sums["finishes"]),
+            "waited": int(sums["waited"]),
+            "probability_of_waiting": ratio(sums["waited"], starts),
+            "total_wait": wait,
+            "mean_wait": ratio(wait, starts),
+            "mean_wait_of_those_who_wait": ratio(wait, sums["waited"]),
+            "max_wait": self._longest_wait / TICKS,
+            "total_service": service,
+            "mean_service": ratio(service, starts),
+            "mean_interarrival": ratio(
+                (self._last_arrival - self._first_arrival) / TICKS, sums["customers"] - 1
+            ),
+            "mean_time_in_system": ratio(sums["in_system"] / TICKS, sums["finishes"]),
+            "total_idle": sums["idle"] / TICKS,
+            "utilisation": ratio(sums["busy"], servers * length),
+            "mean_in_queue": ratio(sums["queued"], length),
+            "mean_in_system": ratio(sums["present"], length),
+            "max_in_queue": self._longest_queue,
+            "end_time": (self.span.start + length) / TICKS,
+        }
+        for server, time in enumerate(self._by_server.tolist() if servers > 1 else (), 1):
+            summary[f"server_{server}_utilisation"] = ratio(time, length)
+        return summary
 
 
 def _mean(times: Array) -> float | None:
-    return ratio(_total(times), len(times))
+    return ratio(float(times.sum()) / TICKS, len(times))
 
 
-def _longest_queue(trace: Trace, span: Span) -> int:
-    """The most who are waiting once all the events of an instant are over."""
-    spells = trace.spells
-    if spells.customer is None:
-        in_order = (trace.begin[1:] >= trace.begin[:-1]).all()
-        joins, exits = trace.arrival, trace.begin if in_order else np.sort(trace.begin)
-    else:
-        joins = np.sort(np.concatenate([trace.arrival, spells.end]))
-        exits = np.sort(np.concatenate([trace.leave, spells.begin]))
+def _longest_queue(joins: Array, exits: Array, span: Span, known: int) -> int:
+    """The most who are waiting once all the events of an instant are over, if that is more than `known`."""
     first, last = np.searchsorted(joins, [span.start, span.end], side="right").tolist()
-    least = first - int(np.searchsorted(exits, span.start, side="right"))
+    least = max(known, first - int(np.searchsorted(exits, span.start, side="right")))
 
     def reaches(length: int) -> bool:
         # Join number i finds `length` waiting if exit number i + 1 - length is still to come.
@@ -106,14 +147,14 @@ def _longest_queue(trace: Trace, span: Span) -> int:
     return int(least)
 
 
-def _losses(trace: Trace, scenario: Scenario, span: Span) -> Summary:
+def _losses(trace: Trace, scenario: Scenario, span: Span, length: float) -> Summary:
     counts = np.bincount(trace.outcomes[span.holds(trace.leave)], minlength=len(OUTCOMES)).tolist()
     arrived = len(trace.arrival[span.holds(trace.arrival)])
     possible = (False, scenario.queue.capacity, scenario.balking, scenario.patience)
     return {name: count for name, count, can in zip(OUTCOMES, counts, possible, strict=True) if can} | {
         "probability_of_loss": ratio(sum(counts) - counts[SERVED], sum(counts)),
-        "offered_rate": ratio(arrived * TICKS, span.length),
-        "carried_rate": ratio(counts[SERVED] * TICKS, span.length),
+        "offered_rate": ratio(arrived * TICKS, length),
+        "carried_rate": ratio(counts[SERVED] * TICKS, length),
     }
 
 
@@ -130,7 +171,7 @@ def _by_class(trace: Trace, scenario: Scenario, span: Span) -> Summary:
     return summary
 
 
-def _by_stage(trace: Trace, scenario: Scenario, span: Span) -> Summary:
+def _by_stage(trace: Trace, scenario: Scenario, span: Span, length: float) -> Summary:
     summary: Summary = {}
     if (visits := trace.visits) is None or trace.spells.server is None:
         return summary
@@ -143,9 +184,7 @@ def _by_stage(trace: Trace, scenario: Scenario, span: Span) -> Summary:
         name = f"stage_{place + 1}"
         summary[f"{name}_visits"] = len(waits)
         summary[f"{name}_mean_wait"] = _mean(waits)
-        summary[f"{name}_utilisation"] = ratio(
-            float(busy[stage_of == place].sum()), stage.servers * span.length
-        )
+        summary[f"{name}_utilisation"] = ratio(float(busy[stage_of == place].sum()), stage.servers * length)
     return summary
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablegen.engine.ticks import TICKS
+from tablegen.engine.work import MOST_CANDIDATES
 from tablegen.errors import InputError
 from tablegen.rules.values import NEARLY
 from tablegen.scenario.distributions import Array, Source
@@ -26,7 +27,7 @@ def thin(arrivals: Varying, numbers: Numbers, count: int, scenario: Scenario) ->
     """The first `count` accepted candidates, or all until closing or until the rate stays 0."""
     horizon = min(arrivals.last_chance, np.inf if scenario.closing is None else scenario.closing)
     listed = listed_candidates(scenario, numbers)
-    most = listed if listed is not None else _CANDIDATES_A_CUSTOMER * count + 200_000
+    most = listed if listed is not None else min(_CANDIDATES_A_CUSTOMER * count + 200_000, MOST_CANDIDATES)
     rate, size = arrivals.rate_function(), 2 * count + 16
     while True:
         size = min(size, most)

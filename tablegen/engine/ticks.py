@@ -23,8 +23,10 @@ def drawn_ticks(
     count: int,
     distribution: Distribution,
     source: Source | None = None,
+    *,
+    start: int = 0,
 ) -> Array:
-    times = numbers.draw(purpose, count, distribution, source)
+    times = numbers.draw(purpose, count, distribution, source, start=start)
     decimals = scenario.decimals_of(distribution)
     if decimals is not None:
         times = rounded(times, decimals)

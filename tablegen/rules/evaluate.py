@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from tablegen.errors import InputError
 from tablegen.rules import nodes
 from tablegen.rules.functions import FUNCTIONS
 from tablegen.rules.model import Column, Figure
@@ -16,6 +17,8 @@ from tablegen.rules.values import Fault, Value, add, number, order
 # Each key's cells from the top; a figure has one. Numbers are always floats.
 Values: TypeAlias = dict[str, list[Value]]
 Step: TypeAlias = Callable[[int], Any]
+
+MOST_CHARACTERS = 100_000_000
 
 _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "+": add,
@@ -37,13 +40,18 @@ def evaluate(program: Program, fixed: Mapping[str, Mapping[int, Value]] | None =
         values[key] = cells + [None] * (program.rows(key) - len(cells))
         for row, value in fixed.get(key, {}).items():
             values[key][row] = _as_typed(value)
-    calculator = Calculator(program, values)
+    calculator, characters = Calculator(program, values), 0
     for stage in program.stages:
         work = [(values[key], calculator.step(key), fixed.get(key, ())) for key in stage]
         for row in range(program.rows(stage[0])):
             for cells, step, typed in work:
                 if row not in typed:
-                    cells[row] = step(row)
+                    cells[row] = value = step(row)
+                    if type(value) is str and (characters := characters + len(value)) > MOST_CHARACTERS:
+                        raise InputError(
+                            f"the rules give more than {MOST_CHARACTERS:,} characters of text in all, "
+                            "which is the limit. Use fewer rows or shorter texts."
+                        )
     return values
 
 

@@ -10,6 +10,12 @@ from tablegen.rules import values
 from tablegen.rules.ranges import Cells
 from tablegen.rules.values import Fault, Value
 
+LONGEST_CELL = 32_767  # Excel's limit
+MOST_EVENTS = 10**9  # past this mean, the logarithms in a Poisson probability lose its digits
+_FEW_TERMS = 20  # quicker to add up than SciPy is to load
+# The causes that go with an error value, where the value alone would mislead.
+TOO_LONG, TOO_MANY_EVENTS = "too long", "too many events"
+
 
 @dataclass(frozen=True)
 class Function:
@@ -77,8 +83,7 @@ def _normal_inverse(probability: float, mean: float, deviation: float) -> float:
 
 
 def _poisson(count: float, mean: float) -> float:
-    if count < 0 or mean < 0:
-        raise Fault("#NUM!")
+    _check_poisson(count, mean)
     return (
         math.exp(int(count) * math.log(mean) - mean - math.lgamma(int(count) + 1))
         if mean
@@ -87,10 +92,19 @@ def _poisson(count: float, mean: float) -> float:
 
 
 def _poisson_up_to(count: float, mean: float) -> float:
-    # Terms further than this from the mean add nothing.
-    reach = 40 * math.sqrt(abs(mean)) + 40
-    terms = range(max(0, int(mean - reach)), min(int(count), int(mean + reach)))
-    return min(1.0, math.fsum([_poisson(count, mean), *(_poisson(term, mean) for term in terms)]))
+    _check_poisson(count, mean)
+    if count < _FEW_TERMS:
+        return min(1.0, math.fsum(_poisson(term, mean) for term in range(int(count) + 1)))
+    from scipy.special import gammaincc
+
+    return float(gammaincc(math.floor(count) + 1.0, mean))
+
+
+def _check_poisson(count: float, mean: float) -> None:
+    if count < 0 or mean < 0:
+        raise Fault("#NUM!")
+    if mean > MOST_EVENTS:
+        raise Fault("#NUM!", TOO_MANY_EVENTS)
 
 
 def _t_inverse(outside: float, freedom: float) -> float:
@@ -99,8 +113,20 @@ def _t_inverse(outside: float, freedom: float) -> float:
     return float(stdtrit(int(freedom), 1 - outside / 2))
 
 
+def _check_length(characters: float) -> None:
+    if characters > LONGEST_CELL:
+        raise Fault("#VALUE!", TOO_LONG)
+
+
+def _join(*parts: Value) -> str:
+    texts = list(map(values.text, parts))
+    _check_length(sum(map(len, texts)))
+    return "".join(texts)
+
+
 def _padded(value: float, digits: float) -> str:
     whole = values.rounded(value)
+    _check_length(digits)
     return "-" * (whole < 0) + f"{abs(whole):0{int(digits)}.0f}"
 
 
@@ -178,7 +204,7 @@ FUNCTIONS: dict[str, Function] = {
         "v*",
         "CONCATENATE({all})",
         "the text joined from {all}",
-        lambda *parts: "".join(map(values.text, parts)),
+        _join,
     ),
     "padded": Function("nn", 'TEXT({0},REPT("0",{1}))', "{0} written with {1} digits", _padded),
     "choose": Function("nv*", "CHOOSE({all})", "if {0} is {1}, then {2}"),

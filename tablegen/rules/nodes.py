@@ -101,19 +101,21 @@ def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
     return change(node)
 
 
+def parts(node: Node) -> Iterator[Node]:
+    """The rule and every part of it, each as often as it is worked out."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        match node:
+            case Operation(_, arguments) | Call(_, arguments):
+                waiting += reversed(arguments)
+            case Tally(conditions, summed):
+                inside = [part for condition in conditions for part in (condition.cells, condition.wanted)]
+                waiting += reversed([*inside, summed] if summed else inside)
+            case Defined(_, _, body):
+                waiting.append(body)
+
+
 def references(node: Node) -> Iterator[Reference]:
     """Everything that a rule reads."""
-    match node:
-        case Cell() | Single() | Range() | Across():
-            yield node
-        case Operation(_, arguments) | Call(_, arguments):
-            for argument in arguments:
-                yield from references(argument)
-        case Tally(conditions, summed):
-            for condition in conditions:
-                yield condition.cells
-                yield from references(condition.wanted)
-            if summed:
-                yield summed
-        case Defined(_, _, body):
-            yield from references(body)
+    return (part for part in parts(node) if isinstance(part, Cell | Single | Range | Across))

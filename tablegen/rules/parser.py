@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import islice
 
 from tablegen.errors import InputError, suggestion
 from tablegen.rules import nodes
@@ -22,6 +23,7 @@ _PARTS = ("all", "above", "so_far")
 FORMS = (*_SHIFTS, *_PARTS, "across", "count_if", "sum_if")
 _CONTROL = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _DEEPEST = 60  # Excel nests no more than 64 functions
+_MOST_TERMS = 8192  # a formula has no more characters than this
 _LONGEST_TEXT = 255  # Excel's limit for text inside a formula
 
 
@@ -78,6 +80,15 @@ def _syntax(rule: str) -> ast.expr:
 def _as_number(node: Node) -> Node:
     """A test's result is 1 or 0, since LibreOffice adds up a column of TRUEs and Excel does not."""
     return Operation("if", (node, Constant(1.0), Constant(0.0))) if nodes.is_test(node) else node
+
+
+def _bounded(node: Node) -> Node:
+    """A form that uses a part twice doubles the rule each time that it is nested."""
+    if next(islice(nodes.parts(node), _MOST_TERMS, None), None):
+        raise RuleError(
+            f"has more than {_MOST_TERMS:,} terms once written out. Split it over several columns."
+        )
+    return node
 
 
 class _Parser:
@@ -141,7 +152,7 @@ class _Parser:
                     Operation(_COMPARISONS[type(operator)], (sides[place], sides[place + 1]))
                     for place, operator in enumerate(operators)
                 )
-                return tests[0] if len(tests) == 1 else Operation("and", tests)
+                return tests[0] if len(tests) == 1 else _bounded(Operation("and", tests))
             case ast.Call(ast.Name(name), arguments, []):
                 return self._call(name, arguments)
         raise RuleError(f"holds '{ast.unparse(tree)[:60]}', which is not part of the rule language.")
@@ -197,7 +208,8 @@ class _Parser:
             definition, argument = self.scope.definitions[name], self.value(arguments[0])
             scope = replace(self.scope, table="", argument=argument)
             parameters = (parse(parameter, scope) for parameter in definition.parameters)
-            return nodes.Defined(definition.phrase, (argument, *parameters), parse(definition.rule, scope))
+            body = _bounded(parse(definition.rule, scope))
+            return nodes.Defined(definition.phrase, (argument, *parameters), body)
         if name in ("round", "tidy") and count == 1:
             return Call(
                 name, (self.value(arguments[0]), Constant(float(self.scope.decimals * (name == "tidy"))))

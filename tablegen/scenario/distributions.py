@@ -89,9 +89,6 @@ class Given(Distribution):
     values: Annotated[tuple[Number, ...], Field(min_length=1)]
     is_random = False
 
-    def draw(self, numbers: Array) -> Array:
-        return np.array(self.values[: len(numbers)])
-
     @property
     def listed(self) -> tuple[float, ...]:
         return self.values
@@ -355,12 +352,17 @@ def rounded(values: Array, decimals: int) -> Array:
     return np.asarray(np.copysign(sizes, values) / 10.0**decimals)
 
 
-def bands(chances: list[float], numbers: Array, digits: int = 0) -> NDArray[np.intp]:
+def band_ends(chances: list[float], digits: int) -> Array:
+    """Where each outcome's range of random numbers ends, the last outcome aside."""
     ends = np.round(np.cumsum(chances[:-1]), 9)
+    return np.floor(ends * 10**digits + 0.5 + 1e-9) if digits else ends
+
+
+def bands(chances: list[float], numbers: Array, digits: int = 0) -> NDArray[np.intp]:
+    ends = band_ends(chances, digits)
     if not digits:
         return np.searchsorted(ends, numbers, side="right")
-    top = 10**digits
-    return np.searchsorted(np.floor(ends * top + 0.5 + 1e-9), np.where(numbers == 0, top, numbers))
+    return np.searchsorted(ends, np.where(numbers == 0, 10**digits, numbers))
 
 
 def _standard_normal(numbers: Array) -> Array:

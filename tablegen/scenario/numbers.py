@@ -22,20 +22,21 @@ class Numbers:
         self._seed, self._replication, self._stored = seed, replication, stored or {}
         self._most: dict[str, tuple[int, Source | None]] = {}
 
-    def take(self, purpose: str, count: int, source: Source | None = None) -> Array:
-        """The first `count` numbers for `purpose`. Asking for more never changes the earlier ones."""
-        if count >= self._most.get(purpose, (0, None))[0]:
-            self._most[purpose] = (count, source)
+    def take(self, purpose: str, count: int, source: Source | None = None, *, start: int = 0) -> Array:
+        """`count` numbers for `purpose`, after the first `start`. Asking for more never changes one."""
+        stop = start + count
+        if stop >= self._most.get(purpose, (0, None))[0]:
+            self._most[purpose] = (stop, source)
         digits = source.digits if source else None
         known = self._stored.get(purpose)
         if known is None and source and source.random_numbers is not None:
-            if len(source.random_numbers) < count:
-                raise too_few(f"{purpose}: random_numbers", len(source.random_numbers), count)
-            replayed = np.array(source.random_numbers[:count])
+            if len(source.random_numbers) < stop:
+                raise too_few(f"{purpose}: random_numbers", len(source.random_numbers), stop)
+            replayed = np.array(source.random_numbers[start:stop])
             return replayed % 10**digits if digits else replayed
-        numbers = self._drawn(purpose, count, digits)
-        if known:
-            numbers[: len(known)] = known[:count]
+        numbers = self._drawn(purpose, start, count, digits)
+        if known := known and known[start:stop]:
+            numbers[: len(known)] = known
         return numbers
 
     def available(self, purpose: str, source: Source | None) -> int | None:
@@ -47,14 +48,22 @@ class Numbers:
         return None
 
     def draw(
-        self, purpose: str, count: int, distribution: Distribution, source: Source | None = None
+        self,
+        purpose: str,
+        count: int,
+        distribution: Distribution,
+        source: Source | None = None,
+        *,
+        start: int = 0,
     ) -> Array:
         """Values from a distribution; `source` has the numbers where several tables share them."""
-        if isinstance(distribution, Given) and len(distribution.values) < count:
-            raise too_few(f"{purpose}: values", len(distribution.values), count)
+        if isinstance(distribution, Given):
+            if len(distribution.values) < start + count:
+                raise too_few(f"{purpose}: values", len(distribution.values), start + count)
+            return np.array(distribution.values[start : start + count])
         if not distribution.is_random:
             return distribution.draw(np.empty(count))
-        values = self.take(purpose, count, source or distribution)
+        values = self.take(purpose, count, source or distribution, start=start)
         for block in _blocks(values):
             block[:] = distribution.draw(block)
         return values
@@ -63,10 +72,11 @@ class Numbers:
         """Every number taken so far."""
         return {purpose: self.take(purpose, *most).tolist() for purpose, most in list(self._most.items())}
 
-    def _drawn(self, purpose: str, count: int, digits: int | None) -> Array:
+    def _drawn(self, purpose: str, start: int, count: int, digits: int | None) -> Array:
         # Only the raw bits are promised to stay the same from one NumPy to the next.
         key = (self._replication, zlib.crc32(purpose.encode()))
         stream, numbers = np.random.PCG64(np.random.SeedSequence(self._seed, spawn_key=key)), np.empty(count)
+        stream.advance(start)
         choices = np.uint64(10**digits if digits else 10**DECIMALS - 1)
         for block in _blocks(numbers):
             chosen = (((stream.random_raw(len(block)) >> _SHIFT) * choices) >> _SHIFT).view(np.int64) + 1

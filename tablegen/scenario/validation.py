@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from tablegen.errors import InputError, suggestion
 from tablegen.scenario.combinations import check_combination
 from tablegen.scenario.lab import Lab
+from tablegen.scenario.lists import with_first_at_zero
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.own import FORMAT, OwnTable
 from tablegen.scenario.section import Mistake
@@ -50,7 +51,8 @@ def validate(data: Mapping[str, Any], source: str = "scenario") -> AnyScenario:
         raise InputError(f"{source}: {explain(error.errors()[0])}") from None
     except Mistake as mistake:
         raise InputError(f"{source}: {mistake.key}: {mistake}") from None
-    return scenario
+    # Written out with its 0, the list means the same to every part, and to every release.
+    return validate(listed, source) if (listed := with_first_at_zero(scenario)) else scenario
 
 
 def changed(scenario: AnyScenario, *, seed: int | None = None, customers: int | None = None) -> AnyScenario:

@@ -9,9 +9,10 @@ from tablegen.studies import samples
 from tablegen.studies.experiments import Comparison
 from tablegen.studies.interval_sheets import comparison_workbook, replications_workbook, require_room
 from tablegen.studies.replications import CONFIDENCE, Estimate
-from tablegen.studies.result import Grid, Progress, Report, Study, label, unseen
+from tablegen.studies.result import Grid, Progress, Report, Study, label, shown_statistics, unseen
 from tablegen.studies.samples import Sample
 from tablegen.studies.variants import Loader, long_enough, variants
+from tablegen.studies.work import require_runs
 
 _USUAL = ("mean_wait", "mean_time_in_system", "mean_in_system", "utilisation")
 
@@ -31,12 +32,14 @@ def replicated(scenario: AnyScenario, replications: int, progress: Progress, *, 
         "confidence": CONFIDENCE,
     }
     figures |= one.figures() | {"runs": list(one.runs), "notes": notes}
-    rows = [(label(name), *_cells(one.estimate(name)), one.shown_theory(name)) for name in one.runs[0]]
+    shown, rest = shown_statistics(one.runs[0])
+    rows = [(label(name), *_cells(one.estimate(name)), one.shown_theory(name)) for name in shown]
     headers = ("statistic", "mean", "95% from", "to", "theory")[: 4 + bool(one.theory)]
     about = f"{replications:,} runs of {one.length()}"
     report: Report = [
         f"{scenario.title}: {about}",
         Grid(headers, [row[: len(headers)] for row in rows]),
+        rest,
         *notes,
     ]
     return Study(figures, report, partial(replications_workbook, one, about, notes))
@@ -52,6 +55,7 @@ def compared(plan: Comparison, load: Loader, progress: Progress, *, for_workbook
         )
     seed = options[0].scenario.seed if plan.seed is None else plan.seed
     scenarios = {one.name: one.scenario for one in options}
+    require_runs(scenarios.values(), plan.replications)
     # One run of each shows a mistyped statistic before the long work starts.
     statistics = _statistics(plan.statistics, samples.sample(scenarios, 1, seed, unseen))
     first, *others = found = samples.sample(scenarios, plan.replications, seed, progress)

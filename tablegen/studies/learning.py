@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tablegen.engine.work import MOST_STEPS
 from tablegen.errors import InputError
 from tablegen.rules.function_of import function_of
 from tablegen.scenario.numbers import Numbers
@@ -20,7 +21,7 @@ from tablegen.theory.solution import Floats
 # It takes the arrival rate, the service rate, the arrivals in a unit of time, and the mean wait.
 Objective = Callable[[float, float, float, float], float]
 
-MOST_CUSTOMERS = 5e9
+_STEPS_FOR_A_RATE = 1500  # beyond those of its customers, in each cycle
 MOST_AT_ONCE = 1e7
 _NAMES = (
     "arrival_rate",
@@ -103,10 +104,12 @@ def _check_size(plan: Learning, grid: Floats) -> None:
     total = plan.cycles * (
         plan.replications * sum(_enough(rate * plan.run_length) for rate in grid) + at_once
     )
-    if at_once > MOST_AT_ONCE or total > MOST_CUSTOMERS:
+    steps = total + plan.cycles * len(grid) * _STEPS_FOR_A_RATE
+    if at_once > MOST_AT_ONCE or steps > MOST_STEPS:
         raise InputError(
-            f"this would simulate {total:,.0f} customers, {at_once:,.0f} at a time; the limits are "
-            f"{MOST_CUSTOMERS:,.0f} and {MOST_AT_ONCE:,.0f}. Use fewer or shorter runs, or a coarser grid."
+            f"this would take {steps:,.0f} steps of work, with {at_once:,.0f} customers at a time; the "
+            f"limits are {MOST_STEPS:,} and {MOST_AT_ONCE:,.0f}. Use fewer or shorter runs, "
+            "or a coarser grid."
         )
 
 

@@ -1,10 +1,13 @@
 """What a study hands back: figures for programs, a report for people, and a workbook."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from tablegen.rules.model import Model
+
+_SERVERS_SHOWN = 50
 
 # Told how much is done, and of how much.
 Progress: TypeAlias = Callable[[int, int], None]
@@ -67,3 +70,14 @@ def unseen(done: int, total: int) -> None:
 
 def label(statistic: str) -> str:
     return statistic.replace("_", " ")
+
+
+def shown_statistics(names: Collection[str]) -> tuple[list[str], str]:
+    """Those worth printing, and a sentence on any others: nobody reads thousands of servers."""
+    shown = [
+        name
+        for name in names
+        if not (server := re.fullmatch(r"server_(\d+)_utilisation", name)) or int(server[1]) <= _SERVERS_SHOWN
+    ]
+    rest = len(names) - len(shown)
+    return shown, f"... and {rest:,} more servers; --json prints them all." if rest else ""

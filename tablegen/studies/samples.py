@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from tablegen.engine.load import overload_warning
+from tablegen.engine import cautions as of_a_run
 from tablegen.engine.run import run_summary
 from tablegen.engine.summary import Summary
 from tablegen.errors import InputError
 from tablegen.rules.program import Program
+from tablegen.scenario.fidelity import unfaithful_draws
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 from tablegen.studies.replications import Estimate, replicate
 from tablegen.studies.result import Precise, Progress
+from tablegen.studies.work import require_runs
 from tablegen.tables.build import build_model
 from tablegen.tables.faults import refuse_faults
 from tablegen.theory.from_scenario import solution_of
@@ -88,6 +90,7 @@ def sample(
     scenarios: Mapping[str, AnyScenario], replications: int, seed: int, progress: Progress
 ) -> list[Sample]:
     fresh = [drawing_afresh(scenario) for scenario in scenarios.values()]
+    require_runs(fresh, replications)
     runs = replicate(_summary, fresh, replications, seed, progress)
     samples = list(map(Sample, scenarios, scenarios.values(), runs))
     for one in samples:
@@ -122,10 +125,9 @@ def _summary(scenario: AnyScenario, numbers: Numbers) -> Summary:
 
 def cautions(samples: Sequence[Sample]) -> list[str]:
     """What a reader should know before trusting the intervals."""
-    notes = []
-    for one in samples:
-        if isinstance(one.scenario, Scenario) and (warning := overload_warning(one.scenario)):
-            notes.append(f"{one.name}: {warning}")
+    notes = [
+        f"{one.name}: {note}" for one in samples for note in of_a_run.cautions(drawing_afresh(one.scenario))
+    ]
     if any(drawing_afresh(one.scenario) is not one.scenario for one in samples):
         notes.append("The listed random_numbers are set aside here: each run draws its own.")
     if any("'given'" in str(one.scenario.data()) for one in samples):
@@ -141,5 +143,7 @@ def cautions(samples: Sequence[Sample]) -> list[str]:
 
 
 def _falls_short(one: Sample) -> bool:
-    interval = one.estimate("mean_in_system").interval if one.theory_is_exact else None
+    if not one.theory_is_exact or (isinstance(one.scenario, Scenario) and unfaithful_draws(one.scenario)):
+        return False
+    interval = one.estimate("mean_in_system").interval
     return bool(interval and not interval[0] - 1e-9 <= one.theory["mean_in_system"] <= interval[1] + 1e-9)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tablegen.errors import InputError
+from tablegen.rules.functions import MOST_EVENTS
 from tablegen.rules.model import Model
 from tablegen.studies.result import Grid, Precise, Report, Study
 from tablegen.tables.theory import chances
@@ -22,12 +23,26 @@ from tablegen.theory.solution import NoTheory, Queue, Solution
 
 _STATES_SHOWN = 12
 _CHART_TIMES = 201
+# Each tail is a sum over the states and their phases; a few tails are allowed whatever they cost.
+MOST_TAIL_TERMS, _FEW_TAILS = 20_000_000, 10
+_GIVING_UP = (
+    "W and Wq are means over all who join, counting those who give up until they leave. A simulation's mean "
+    "wait and mean time in the system count only those who are served. The probability of waiting is that "
+    "of those who are served, here as there."
+)
 
 
 def steady_state(title: str, problem: Problem, solution: Solution, waits: Sequence[float]) -> Study:
     """`waits` are the times whose tail probabilities are wanted."""
     if waits and not solution.tails:
-        raise InputError(f"{title}: --tail: theory gives only the mean wait of this queue. Leave it out.")
+        cause = f", since {solution.limit}" if solution.limit else "."
+        raise InputError(f"{title}: --tail: theory gives only the mean wait here{cause} Leave it out.")
+    terms = len(solution.probabilities if solution.probabilities is not None else ())
+    terms *= (problem.service.phases or 1) if isinstance(problem, Queue) else 1
+    if len(waits) > (most := max(_FEW_TAILS, MOST_TAIL_TERMS // max(terms, 1))):
+        raise InputError(
+            f"{title}: --tail: the limit for a queue with so many states is {most} times. Give fewer."
+        )
     found = [np.clip(solution.tails(time), 0, 1).tolist() for time in waits if solution.tails]
     tails = [{"time": time, "Wq": wq, "W": w} for time, (wq, w) in zip(waits, found, strict=True)]
     figures: dict[str, Any] = {"model": title, "method": solution.method, "exact": solution.exact}
@@ -48,6 +63,10 @@ def steady_state(title: str, problem: Problem, solution: Solution, waits: Sequen
             [(TITLES[key], Precise(x)) for key, x in solution.measures().items() if x is not None],
         ),
     ]
+    if solution.reneging:
+        report.append(_GIVING_UP)
+    if solution.limit:
+        report.append(f"More could be given, but {solution.limit}")
     if parts:
         kind = "class" if solution.parts_are == "classes" else "station"
         report.append(Grid((kind, *PART_MEASURES), [list(part.values()) for part in parts]))
@@ -119,7 +138,7 @@ def poisson(rate: float, time: float, counts: Sequence[int]) -> Study:
     from scipy.stats import poisson as law
 
     mean = rate * time
-    if mean > 1e9:
+    if mean > MOST_EVENTS:
         raise InputError(
             f"--rate × --time is {mean:g} events, past the limit of a billion. Use a shorter time."
         )

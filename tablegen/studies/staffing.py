@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from tablegen.engine.load import offered_load
+from tablegen.engine.load import offered_load, unchecked_load
+from tablegen.engine.work import require_steps
 from tablegen.errors import InputError
 from tablegen.scenario import kendall
 from tablegen.scenario.parts import MOST_SERVERS
@@ -13,9 +14,11 @@ from tablegen.studies.experiments import Staffing
 from tablegen.studies.replications import Estimate
 from tablegen.studies.result import Grid, Progress, Report, Study, label
 from tablegen.studies.variants import Loader
+from tablegen.studies.work import steps_of
 from tablegen.theory.solution import Unstable
 
 _SHOWN = 6
+_STEPS_OF_THEORY, _STEPS_OF_A_STATE = 50_000, 3  # as measured
 
 
 def cheapest(plan: Staffing, load: Loader, progress: Progress) -> Study:
@@ -101,10 +104,25 @@ def _over_servers(plan: Staffing, load: Loader, progress: Progress) -> Costings:
     fewest = min(most, max(keeping_up, 1 if given.queue.lines == "shared" else 2))
     opening = costed(staffed(fewest, most), load, progress)
     plan, tried = plan.model_copy(update={"by": opening.method}), list(opening.options)
+    each = _steps_of_an_option(plan, tried[-1])
+    busy = min(most, unchecked_load(given) * given.server_counts[0])
     while tried[-1].servers < most and _could_save(tried):
+        # Short of the load, each further server saves as much as the last, so the search will get that far.
+        ahead = _SHOWN if tried[-1].total > min(one.total for one in tried) else busy - tried[-1].servers
+        steps = each * (len(tried) + max(_SHOWN, ahead))
+        require_steps(
+            steps, "trying each number of servers", "Name some to try, as in --vary servers=10,20,30."
+        )
         tried += costed(staffed(tried[-1].servers + 1, most), load, progress).options
     first = max(fewest, min(tried, key=lambda one: one.total).servers - _SHOWN // 2)
     return opening if first == fewest else costed(staffed(first, most), load, progress)
+
+
+def _steps_of_an_option(plan: Staffing, option: Costing) -> float:
+    if plan.by == "simulation":
+        return steps_of([option.scenario], plan.replications)
+    queue = option.scenario.queue
+    return _STEPS_OF_THEORY + _STEPS_OF_A_STATE * (queue.capacity or queue.population or 0)
 
 
 def _could_save(tried: list[Costing]) -> bool:

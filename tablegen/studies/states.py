@@ -9,6 +9,7 @@ import numpy as np
 from tablegen.engine.records import event_columns
 from tablegen.engine.run import run
 from tablegen.engine.ticks import TICKS
+from tablegen.engine.work import require_steps
 from tablegen.errors import InputError
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.numbers import Numbers
@@ -19,6 +20,7 @@ from tablegen.studies.replications import Estimate, replicate
 from tablegen.studies.result import Grid, Progress, Report, Study
 from tablegen.studies.samples import drawing_afresh
 from tablegen.studies.variants import Loader
+from tablegen.studies.work import steps_of
 from tablegen.theory import transient
 from tablegen.theory.from_scenario import problem_of, solution_of, until_closing
 from tablegen.theory.solution import Floats, NoTheory
@@ -37,6 +39,12 @@ def _queue(plan: ArrivalsFind | AtTime, load: Loader, **length: float) -> Scenar
         length["close_at"] = min(length["close_at"], data.get("close_at", np.inf))
     found = validate(data | length | ({} if plan.seed is None else {"seed": plan.seed}))
     assert isinstance(found, Scenario)
+    if isinstance(plan, AtTime):
+        require_steps(
+            steps_of([found], plan.replications),
+            "these runs",
+            "Ask for fewer replications or an earlier time.",
+        )
     return found
 
 
@@ -106,6 +114,15 @@ def _integrated(scenario: Scenario, times: Floats) -> transient.Transient:
 
 def final_states(plan: AtTime, load: Loader, progress: Progress) -> Study:
     scenario, end = _queue(plan, load, close_at=plan.time), np.array([plan.time])
+    if scenario.closing != plan.time:
+        raise NoTheory(
+            "scenario: closes before that time, so its runs end in no steady state. Remove close_at."
+        )
+    if not scenario.arrivals.is_continuous:
+        raise NoTheory(
+            "scenario: its arrivals keep to a beat, so the state at one time never settles to the long-run "
+            "probabilities. Use M/… or Ek/…"
+        )
     theory, by_then = _steady_probabilities(scenario), None
     with suppress(NoTheory):
         by_then = np.pad(_integrated(scenario, end).probabilities[0], (0, len(theory)))[

@@ -43,7 +43,7 @@ def build_model(scenario: AnyScenario, numbers: Numbers) -> Model:
     )
     if any(isinstance(part, Table) and part.sheet == "Data" for part in model.parts):
         model.sheets.append(Sheet("Data", "Observations", "The values that draws are resampled from."))
-    if scenario.columns:
+    if scenario.columns or scenario.statistics:
         check_own_length(Program(model), scenario)
     return model
 

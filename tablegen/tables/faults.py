@@ -2,6 +2,7 @@
 
 from tablegen.errors import InputError
 from tablegen.rules.evaluate import Values, evaluate
+from tablegen.rules.functions import LONGEST_CELL, MOST_EVENTS, TOO_LONG, TOO_MANY_EVENTS
 from tablegen.rules.program import Program
 from tablegen.rules.values import Fault
 
@@ -13,6 +14,11 @@ _CAUSES = {
     ),
     "#N/A": ("looks up something that is not there", "Check that the column holds it, and rises if it must."),
     "#REF!": ("asks for a row that is not there", "Keep the row's number from 1 to the length of the range."),
+    TOO_LONG: ("gives too long a text", f"A cell holds {LONGEST_CELL:,} characters; keep it within that."),
+    TOO_MANY_EVENTS: (
+        "has too great a Poisson mean",
+        f"The limit is {MOST_EVENTS:,}; use normal_below() past it.",
+    ),
 }
 _OTHERWISE = ("gives no number", "Look for the root or logarithm of a negative number, or a huge power.")
 
@@ -29,6 +35,8 @@ def refuse_faults(program: Program) -> Values:
         if faults:
             row, _, key = min(faults)
             entry, where = program.entries[key], f" in row {row + 1}" * ("." in key)
-            cause, mend = _CAUSES.get(str(values[key][row]), _OTHERWISE)
-            raise InputError(f"the rule of '{entry.name}' ({entry.rule}) {cause}{where}. {mend}")
+            fault = values[key][row]
+            assert isinstance(fault, Fault)
+            cause, fix = _CAUSES.get(fault.args[-1], _OTHERWISE)
+            raise InputError(f"the rule of '{entry.name}' ({entry.rule}) {cause}{where}. {fix}")
     return values

@@ -1,5 +1,6 @@
 """Which scenarios can be live, and how long their workbooks may be."""
 
+from tablegen.engine.load import visit_counts
 from tablegen.errors import InputError
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.timetables import Appointments, Varying
@@ -11,6 +12,7 @@ GRID = 300  # a cell for each customer at each step
 MOST_CANDIDATES = 100_000
 MOST_PERIODS = 2_000
 MOST_RECORDED_ROWS = 300_000
+MOST_RULE_STEPS = 1_000_000_000  # of a teacher's own rules; about half a minute
 MOST_COLUMNS = 50  # servers or machines, each with columns of its own
 
 
@@ -48,7 +50,8 @@ def most_customers(scenario: Scenario, recorded: bool) -> tuple[int, str]:
 
 def _most_customers(scenario: Scenario, recorded: bool) -> tuple[int, str]:
     if recorded:
-        return LINEAR, "a recorded table"
+        # Each visit makes two rows of events, so twice this many could never fit.
+        return min(LINEAR, int(MOST_RECORDED_ROWS / sum(visit_counts(scenario)))), "a recorded table"
     if scenario.queue.discipline != "fifo":
         return GRID, "a discipline other than first-come"
     if not scenario.is_plain or scenario.queue.population or isinstance(scenario.arrivals, Appointments):

@@ -8,8 +8,9 @@ from tablegen.rules.model import MAIN, Figure, Model
 from tablegen.rules.nodes import Range, references
 from tablegen.rules.parser import FORMS
 from tablegen.rules.program import Program
+from tablegen.rules.work import steps_of_rules
 from tablegen.scenario.own import Base
-from tablegen.tables.limits import COUNTED, too_long
+from tablegen.tables.limits import COUNTED, MOST_RULE_STEPS, too_long
 
 
 def check_names(model: Model, scenario: Base) -> None:
@@ -74,3 +75,12 @@ def check_own_length(program: Program, scenario: Base) -> None:
                 f"a rule like that of '{column.name}', which reads a range,",
                 could_record=False,
             )
+    own = {f"{MAIN}.{one.name}" for one in scenario.columns} | {one.name for one in scenario.statistics}
+    steps = {key: count for key, count in steps_of_rules(program).items() if key in own}
+    if (total := sum(steps.values())) > MOST_RULE_STEPS:
+        heaviest = program.entries[max(steps, key=steps.__getitem__)].name
+        raise InputError(
+            f"the rules would take about {total / MOST_RULE_STEPS:,.1f} times the most work that one table "
+            f"may do ({MOST_RULE_STEPS:,} steps), and that of '{heaviest}' takes the most. Use fewer rows, "
+            "or work out what is the same in every row once, as a statistic."
+        )

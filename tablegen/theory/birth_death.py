@@ -1,13 +1,10 @@
 """The steady state of any birth-death chain."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from tablegen.errors import InputError
-from tablegen.theory.solution import NEGLIGIBLE, Floats, Solution, Unstable
-
-Rates = Callable[[Floats], Floats]
+from tablegen.theory.far_states import stays_negligible
+from tablegen.theory.solution import NEGLIGIBLE, Floats, Rates, Solution, Unstable
 
 MOST_STATES = 2**18
 
@@ -48,10 +45,13 @@ def from_rates(
 
 
 def rates_until_negligible(
-    birth: Rates, death: Rates, *, top: int | None, start: int = 0
+    birth: Rates, death: Rates, *, top: int | None, settled: int | None = None
 ) -> tuple[Floats, Floats]:
-    """The rates out of each state up to `top`, or else as far as the chain is ever found beyond `start`."""
-    size = top or max(256, 2 * start)
+    """The rates out of each state up to `top`, or else as far as the chain is ever found.
+
+    Past the state `settled`, if it is known, arrivals never gain on service.
+    """
+    size = top or max(256, 2 * (settled or 0))
     while True:
         n = np.arange(size, dtype=float)
         births = birth(n)
@@ -65,15 +65,25 @@ def rates_until_negligible(
         require_rates(deaths, "service", first=1)
         if top or ends.size:
             return births, deaths
-        if births[-1] < deaths[-1] and steady_state(births, deaths)[size // 2 :].sum() < NEGLIGIBLE:
-            return births, deaths
+        if steady_state(births, deaths)[size // 2 :].sum() < NEGLIGIBLE:
+            if settled is not None and births[-1] < deaths[-1]:
+                return births, deaths
+            if settled is None and stays_negligible(birth, death, size, _log_of_last(births, deaths)):
+                return births, deaths
         if size >= MOST_STATES:
             raise Unstable(
                 f"the queue is unstable, or all but: with {size:,} present, customers arrive at a rate of "
                 f"{births[-1]:.6g} and leave at {deaths[-1]:.6g}, and the probabilities have not died away. "
-                "Lower the arrival rates, raise the service rates, or end the chain with a capacity."
+                "That is the most states that are worked out. Lower the arrival rates, raise the service "
+                "rates, or end the chain with a capacity."
             )
         size *= 4
+
+
+def _log_of_last(births: Floats, deaths: Floats) -> float:
+    """The logarithm of the last state's probability over that of the likeliest, which may underflow."""
+    with np.errstate(divide="ignore"):
+        return -float(np.cumsum((np.log(np.maximum(deaths, 0)) - np.log(births))[::-1]).max(initial=0))
 
 
 def require_rates(rates: Floats, what: str, *, first: int) -> None:

@@ -1,13 +1,11 @@
 """Exponential queues whose rates depend on the number present, through balking, reneging or a rule."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from tablegen.theory import birth_death, waits
-from tablegen.theory.birth_death import Rates
-from tablegen.theory.solution import Floats, Queue, Solution, Unstable
+from tablegen.theory.solution import Floats, Queue, Rates, Solution, Unstable
 
 
 @dataclass(frozen=True)
@@ -20,6 +18,7 @@ class Chain:
     reneging: float = 0.0  # the rate at which each one who waits gives up
     settled: int | None = None  # the state from which the rates no longer change, if that is known
     order: str | None = "fifo"  # "fifo", "lifo" or "random"; None if the line is served in another way
+    interrupting: str | None = None  # the discipline by which a newcomer interrupts a service, if one can
 
     def births(self, n: Floats) -> Floats:
         return self.arrivals(n) * (1 - self.balking(n)) if self.balking else self.arrivals(n)
@@ -39,7 +38,7 @@ class Chain:
                     "state. Serve faster than they join, or limit the capacity."
                 )
         return birth_death.rates_until_negligible(
-            self.births, self.deaths, top=self.capacity, start=self.settled or 0
+            self.births, self.deaths, top=self.capacity, settled=self.settled
         )
 
 
@@ -57,16 +56,35 @@ def solve(chain: Chain) -> Solution:
     giving_up = chain.reneging * solution.Lq
     tails = None
     if chain.order and not chain.reneging and solution.throughput and deaths.all():
-        tails = partial(waits.in_a_chain, births, deaths, chain.servers or len(births), chain.order)
+        tails = waits.on_demand(waits.in_a_chain, births, deaths, chain.servers or len(births), chain.order)
     return replace(
         solution,
         tails=tails,
+        waiting=_waiting(chain, births, deaths, solution, giving_up),
         throughput=solution.throughput - giving_up,
         giving_up=giving_up,
         blocking=blocking,
         balking=max(0.0, 1 - blocking - solution.throughput / total) if chain.balking else None,
         reneging=giving_up / total if chain.reneging else None,
     )
+
+
+def _waiting(
+    chain: Chain, births: Floats, deaths: Floats, joined: Solution, giving_up: float
+) -> float | None:
+    """The share of those served who spend any time out of service, which is what a run counts."""
+    assert joined.probabilities is not None
+    served = joined.throughput - giving_up
+    if not served or not joined.waiting:
+        return 0.0
+    if not chain.interrupting:
+        # Only those who wait give up.
+        return max(0.0, joined.waiting * joined.throughput - giving_up) / served
+    if chain.interrupting != "lifo" or chain.servers != 1:
+        return None
+    # Each begins at once, and is interrupted if the next to join comes before the service ends.
+    following = np.append(births[1:], 0)
+    return float((births * joined.probabilities[:-1]) @ (following / (following + deaths))) / served
 
 
 def order_of(queue: Queue) -> str | None:

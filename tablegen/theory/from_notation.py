@@ -12,9 +12,8 @@ from tablegen.rules.function_of import function_of
 from tablegen.scenario import kendall
 from tablegen.scenario.kendall import Notation
 from tablegen.theory import chains, priority
-from tablegen.theory.birth_death import Rates
 from tablegen.theory.models import Changing, Problem
-from tablegen.theory.solution import NoTheory, Queue, Times
+from tablegen.theory.solution import NoTheory, Queue, Rates, Times
 
 _FOR_EVER = re.compile(r"[,;\s]*(\.\.\.|…)\s*$")
 
@@ -111,6 +110,7 @@ def _by_rules(notation: Notation) -> Problem:
         servers,
         notation.capacity,
         order=chains.order_of(_queue(notation, Times.erlang(1), Times.erlang(1))),
+        interrupting=notation.discipline if notation.preemptive else None,
     )
 
 

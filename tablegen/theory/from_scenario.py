@@ -95,11 +95,10 @@ def _outcomes(distribution: Distribution) -> dict[float, float]:
 
 
 def _rounds_coarsely(scenario: Scenario) -> bool:
-    tables = [scenario.arrivals, *scenario.service_tables, *(stage.service for stage in scenario.stages)]
     return any(
         (decimals := scenario.decimals_of(table)) is not None
         and 10**-decimals > _FINE_ROUNDING * table.expected
-        for table in tables
+        for table in scenario.time_distributions
     )
 
 
@@ -220,6 +219,7 @@ def _chain(scenario: Scenario, whole: Queue) -> chains.Chain:
         1 / scenario.patience.expected if scenario.patience else 0.0,
         settled=max(servers + lengths, len(arriving), len(serving)),
         order=chains.order_of(whole),
+        interrupting=whole.discipline if whole.preemptive else None,
     )
 
 

@@ -30,6 +30,10 @@ def exponential_twin(queue: Queue) -> Queue:
     )
 
 
+def too_near_one(states: int) -> str:
+    return f"the load is so near 1 that more than {states:,} may be present, which is the limit on states."
+
+
 def pollaczek_khintchine(queue: Queue) -> Solution:
     rate, rho = queue.arrivals.rate, queue.load
     require_stable(rho, 1)
@@ -45,6 +49,7 @@ def pollaczek_khintchine(queue: Queue) -> Solution:
         empty=1 - rho,
         probabilities=p,
         tails=None if p is None else partial(_tails, queue, p),
+        limit=too_near_one(MOST_TERMS) if p is None and queue.service.code != "G" else "",
     )
 
 
@@ -166,7 +171,9 @@ def _erlang_tails(queue: Queue, phases: int, time: float) -> tuple[float, float]
     more, window = [1.0] * phases, float(phases)
     while len(more) < phases + poisson_reach(ending) and more[-1] > 1e-12:
         if len(more) > MOST_PHASES_OF_WORK:
-            raise NoTheory("that tail is too far out to work out at this load.")
+            raise NoTheory(
+                f"that tail is too far out: it is past the limit of {MOST_PHASES_OF_WORK:,} phases of work."
+            )
         more.append(queue.load * window / phases)
         window += more[-1] - more[-1 - phases]
     ended = poisson_terms(ending, len(more))

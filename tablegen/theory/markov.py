@@ -43,10 +43,10 @@ def rates(queue: Queue, top: int) -> tuple[Floats, Floats]:
     return queue.arrivals.rate * sources, queue.service.rate * np.minimum(n[1:], queue.servers or top)
 
 
-def tails_out_of_order(queue: Queue, top: int, time: float) -> tuple[float, float]:
+def tails_out_of_order(queue: Queue, top: int) -> waits.Tails:
     """The tails when the line is served last-come or at random, with never more than `top` present."""
     offered, deaths = rates(queue, top)
-    return waits.in_a_chain(offered[:-1], deaths, queue.servers or top, queue.discipline, time)
+    return waits.in_a_chain(offered[:-1], deaths, queue.servers or top, queue.discipline)
 
 
 def _open(arrival_rate: float, service_rate: float, servers: int) -> Solution:

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -13,6 +12,10 @@ from tablegen.theory.solution import Floats, Queue, Solution
 
 MOST_STATES = 30_000
 WIDEST_LEVEL = 300
+TOO_LARGE = (
+    f"the exact chain of Erlang phases would pass its limit of {MOST_STATES:,} states, "
+    f"or of {WIDEST_LEVEL} for one number present."
+)
 
 # The number present, the phase of the next arrival, and the phase of each service under way, in order.
 State = tuple[int, int, tuple[int, ...]]
@@ -46,7 +49,7 @@ def solve(queue: Queue) -> Solution | None:
         blocking=float(offered[top] / offered.sum()) if queue.capacity else 0.0,
         waiting=float(offered[queue.servers : top].sum()) / throughput,
         probabilities=p.astype(float),
-        tails=partial(_tails, queue, states, weights * arriving * (present < top)),
+        tails=waits.on_demand(_tails, queue, states, weights * arriving * (present < top)),
     )
 
 
@@ -85,7 +88,7 @@ def _service_moves(queue: Queue, state: State) -> Iterator[tuple[State, float]]:
             yield (n - 1, arrival, (0, *others) if n > queue.servers else tuple(others)), rate
 
 
-def _tails(queue: Queue, states: list[State], joining: Floats, time: float) -> tuple[float, float]:
+def _tails(queue: Queue, states: list[State], joining: Floats) -> waits.Tails:
     """In order of arrival, a customer waits on those ahead alone, and is then as if alone."""
     servers = queue.servers
     assert servers
@@ -100,7 +103,7 @@ def _tails(queue: Queue, states: list[State], joining: Floats, time: float) -> t
     start: dict[State, float] = defaultdict(float)
     for (n, _, services), weight in zip(states, joining.tolist(), strict=True):
         start[own((n + 1, 0, services))] += weight
-    return waits.followed(start, moves, lambda state: state[0] > servers, time)
+    return waits.followed(start, moves, lambda state: state[0] > servers)
 
 
 def _stationary(queue: Queue, states: list[State], top: int) -> Floats:

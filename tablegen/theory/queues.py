@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from tablegen.errors import InputError
-from tablegen.theory import chains, general, markov, phases
+from tablegen.theory import chains, general, markov, phases, waits
 from tablegen.theory.solution import Form, NoTheory, Queue, Solution, require_stable
 
 MOST_EMBEDDED_LOAD = 1000
@@ -26,10 +25,12 @@ def solve(queue: Queue) -> Solution:
     # An order that does not look at service times changes who waits, but no mean and no state probability.
     p = solution.probabilities if solution.form is Form.MARKOV and chains.order_of(queue) else None
     # Within a hair of a load of 1, the states listed are not all that matter.
-    if p is None or p.sum() < 1 - 1e-9:
+    if p is None:
         return replace(solution, tails=None)
+    if p.sum() < 1 - 1e-9:
+        return replace(solution, tails=None, limit=general.too_near_one(markov.MOST_LISTED))
     top = queue.most_present or len(p)
-    return replace(solution, tails=partial(markov.tails_out_of_order, queue, top))
+    return replace(solution, tails=waits.on_demand(markov.tails_out_of_order, queue, top))
 
 
 def _first_come(queue: Queue) -> Solution:
@@ -42,12 +43,22 @@ def _first_come(queue: Queue) -> Solution:
         return _by_means_alone(queue)
     if queue.most_present is None:
         return _unlimited(queue)
-    single = queue.servers == 1 and queue.population is None and queue.load < MOST_EMBEDDED_LOAD
-    if single and arrivals == "M" and service != "G" and queue.most_present <= general.MOST_TERMS:
+    single = queue.servers == 1 and queue.population is None and arrivals == "M" and service != "G"
+    if single and queue.load < MOST_EMBEDDED_LOAD and queue.most_present <= general.MOST_TERMS:
         embedded = general.limited_single_server(queue, queue.most_present)
-        return embedded if service == "D" else replace(embedded, tails=partial(_tails_by_phases, queue))
+        return (
+            embedded if service == "D" else replace(embedded, tails=waits.on_demand(_tails_by_phases, queue))
+        )
     if solution := _by_phases(queue):
         return solution
+    if single:
+        raise NoTheory(
+            f"this queue is worked out for a capacity of up to {general.MOST_TERMS:,} and a load below "
+            f"{MOST_EMBEDDED_LOAD:,}, and it is past that limit. "
+            "If the capacity is never reached, leave it out."
+        )
+    if _has_phases(queue):
+        raise NoTheory(phases.TOO_LARGE)
     raise NoTheory("no formula covers these distributions with a limited capacity or population.")
 
 
@@ -62,21 +73,29 @@ def _unlimited(queue: Queue) -> Solution:
         return general.pollaczek_khintchine(queue)
     if queue.servers == 1 and service == "M" and arrivals != "G":
         return general.renewal_arrivals(queue)
-    return _by_phases(queue) or general.allen_cunneen(queue)
+    if solution := _by_phases(queue):
+        return solution
+    return replace(general.allen_cunneen(queue), limit=phases.TOO_LARGE if _has_phases(queue) else "")
+
+
+def _has_phases(queue: Queue) -> bool:
+    return bool(
+        queue.service.phases
+        and queue.arrivals.phases
+        and (queue.arrivals.phases == 1 or not queue.population)
+    )
 
 
 def _by_phases(queue: Queue) -> Solution | None:
-    if not (queue.arrivals.phases and queue.service.phases) or (
-        queue.population and queue.arrivals.phases > 1
-    ):
+    if not _has_phases(queue):
         return None
     return phases.solve(replace(queue, servers=queue.servers or queue.most_present))
 
 
-def _tails_by_phases(queue: Queue, time: float) -> tuple[float, float]:
+def _tails_by_phases(queue: Queue) -> waits.Tails:
     if (solution := _by_phases(queue)) and solution.tails:
-        return solution.tails(time)
-    raise InputError("--tail: there are too many places and phases to work this out. Leave it out.")
+        return solution.tails
+    raise InputError(f"--tail: {phases.TOO_LARGE} Leave it out.")
 
 
 def _by_means_alone(queue: Queue) -> Solution:

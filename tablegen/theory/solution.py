@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tablegen.errors import InputError
 
 Floats = NDArray[np.float64]
+Rates = Callable[[Floats], Floats]  # of each state
 
 # A probability this small changes no figure that is shown.
 NEGLIGIBLE = 1e-14
@@ -100,7 +101,7 @@ class Form(Enum):
 
 @dataclass(frozen=True)
 class Solution:
-    """Steady-state measures. Waits are those of customers who get in; None means that no formula gives it."""
+    """Steady-state measures. Mean waits are those of all who get in; None means that no formula gives it."""
 
     method: str
     throughput: float
@@ -108,11 +109,12 @@ class Solution:
     Lq: float
     servers: int | None
     blocking: float = 0.0
-    waiting: float | None = None  # the probability of waiting
+    waiting: float | None = None  # the share of those served who wait, or are interrupted
     empty: float | None = None  # P0, where the other probabilities are unknown
     probabilities: Floats | None = None
     tails: Callable[[float], tuple[float, float]] | None = None  # t -> P(Wq > t), P(W > t)
     exact: bool = True
+    limit: str = ""  # the limit on work that kept back an exact result, the probabilities or the tails
     form: Form | None = None
     # The shares of arrivals who leave unserved though there is room, where the model has such customers.
     balking: float | None = None

@@ -19,7 +19,7 @@ def predicted(solution: Solution, scenario: Scenario) -> dict[str, float]:
     found = {name: measures[measure] for name, measure in MEASURE_OF.items()}
     if scenario.patience:
         # A run's waits are those of the served; the formulas count those who gave up too.
-        found |= dict.fromkeys(("mean_time_in_system", "mean_wait", "probability_of_waiting"))
+        found |= dict.fromkeys(("mean_time_in_system", "mean_wait"))
     if scenario.loses_customers:
         found["probability_of_loss"] = solution.loss
         found["carried_rate"] = solution.throughput

@@ -1,6 +1,7 @@
 """Waiting-time tails with no closed form: one customer is followed through a Markov chain."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,20 +12,30 @@ from tablegen.theory.probabilities import at_least, poisson_reach, poisson_terms
 from tablegen.theory.solution import NEGLIGIBLE, Floats
 
 State = TypeVar("State")
+# From a time to the chances of still waiting, and of still being present.
+Tails = Callable[[float], tuple[float, float]]
 
 MOST_STATES = 200_000
 _MOST_WORK = 5e8
 _WORK_OF_A_STEP = 2000
-_TOO_FAR = "--tail: the line grows too long, or the time is too far out, to work this out. Leave it out."
+_TOO_FAR = (
+    "--tail: the line grows too long, or the time is too far out, to work this out within the limits "
+    f"({MOST_STATES:,} states, and {_MOST_WORK:,.0f} states × steps in time). Leave it out."
+)
+
+
+def on_demand(make: Callable[..., Tails], *arguments: object) -> Tails:
+    """The tails that `make` gives, made only if they are asked for."""
+    made = cache(partial(make, *arguments))
+    return lambda time: made()(time)
 
 
 def followed(
     start: Mapping[State, float],
     moves: Callable[[State], Iterable[tuple[State | None, float]]],
     is_waiting: Callable[[State], bool],
-    time: float,
-) -> tuple[float, float]:
-    """The chances of still waiting, and of still being present, at `time`.
+) -> Tails:
+    """The tails of one customer's times. All the times asked for share one walk through the chain.
 
     `start` weighs the states in which the customer arrives. `moves` gives each next state and its rate,
     with None for leaving.
@@ -52,16 +63,22 @@ def followed(
     p = np.pad(np.array(list(start.values())) / sum(start.values()), (0, len(states) - len(start)))
     waiting = np.array(list(map(is_waiting, states)), dtype=float)
     left: list[tuple[float, float]] = []
-    while len(left) < poisson_reach(fastest * time) and (present := p.sum()) > NEGLIGIBLE:
-        if len(left) * (len(states) + _WORK_OF_A_STEP) > _MOST_WORK:
-            raise InputError(_TOO_FAR)
-        left.append(((waiting * p).sum(), present))
-        p = tick @ p
-    queued, staying = poisson_terms(fastest * time, len(left)) @ np.array(left)
-    return float(queued), float(staying)
+
+    def tails(time: float) -> tuple[float, float]:
+        nonlocal p
+        while len(left) < poisson_reach(fastest * time) and (present := p.sum()) > NEGLIGIBLE:
+            if len(left) * (len(states) + _WORK_OF_A_STEP) > _MOST_WORK:
+                raise InputError(_TOO_FAR)
+            left.append(((waiting * p).sum(), present))
+            p = tick @ p
+        needed = left[: poisson_reach(fastest * time)]
+        queued, staying = poisson_terms(fastest * time, len(needed)) @ np.array(needed)
+        return float(queued), float(staying)
+
+    return tails
 
 
-def in_a_chain(births: Floats, deaths: Floats, servers: int, order: str, time: float) -> tuple[float, float]:
+def in_a_chain(births: Floats, deaths: Floats, servers: int, order: str) -> Tails:
     """The tails in a birth-death chain whose line is served in "fifo", "lifo" or "random" order."""
     p = birth_death.steady_state(births, deaths)
     joining = births * p[:-1]
@@ -94,4 +111,4 @@ def in_a_chain(births: Floats, deaths: Floats, servers: int, order: str, time: f
         waiting = servers + 1 if alike else n, n - servers if order == "fifo" else 1
         state = served(n) if n <= servers else waiting
         start[state] = start.get(state, 0.0) + weight
-    return followed(start, moves, lambda state: state[1] > 0, time)
+    return followed(start, moves, lambda state: state[1] > 0)

@@ -1,5 +1,6 @@
 """Stages in series, and networks: where a customer goes after each service."""
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Callable
 from functools import partial
@@ -30,7 +31,7 @@ class Routing:
             if scenario.is_network
         ]
         self._open: dict[int, list[float]] = {}  # customer: arrival, then server, begin and service so far
-        self._log: list[float] = []
+        self._log = array("d")
         simulation.first_station = lambda customer: self._reach(customer, min(self._entry(), places[-1]))
         simulation.after_service = self._go_on
         for station in simulation.stations:
@@ -53,7 +54,7 @@ class Routing:
     def _go_on(self, customer: int, station: Station) -> None:
         simulation = self._simulation
         arrival, server, begin, service = self._open.pop(customer)
-        self._log += (customer, station.stage, server, arrival, begin, simulation.now, service)
+        self._log.fromlist([customer, station.stage, server, arrival, begin, simulation.now, service])
         stage = self._next[station.stage]()
         if stage == len(self._choosers):
             simulation.leave(customer, station)
@@ -64,7 +65,7 @@ class Routing:
         self._reach(*move).join(move[0])
 
     def visits(self) -> Visits:
-        customer, stage, server, *times = np.array(self._log).reshape(-1, 7).T
+        customer, stage, server, *times = np.frombuffer(self._log).reshape(-1, 7).T
         return Visits(customer.astype(np.intp), stage.astype(np.intp), server.astype(np.intp), *times)
 
 

@@ -114,7 +114,9 @@ def _chain(page: Page, chain: Chain) -> None:
     not_joining = rules.blocking
     rules = replace(rules, joining="@joining", blocking=not_joining if loses and not chain.balking else "")
     if chain.reneging:
-        rules = replace(rules, throughput="@joining - @impatience * @lq")
+        rules = states.with_reneging(rules, "@impatience * @lq")
+    if chain.interrupting:
+        rules = replace(rules, waiting="")
     add_measures(results := page.under("Steady state"), rules)
     if loses and chain.balking:
         results.figure("not_joining", "Probability of balking or being turned away", not_joining)

@@ -112,7 +112,7 @@ def _by_states(work: Page, scenario: Scenario, solution: Solution, last: int) ->
         settled = states.settled_within(last)
     rules = replace(states.add_states(work, last, rates, settled), joining="@joining")
     if scenario.patience:
-        rules = replace(rules, throughput="@joining - @lq / patience_mean")
+        rules = states.with_reneging(rules, "@lq / patience_mean")
     if solution.form is Form.MEANS_ALONE and queue.capacity and not queue.population:
         waits = '"With room to wait, these formulas need exponential service."'
         usable = f"{rules.usable} and @capacity <= @servers"

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tablegen.rules.model import Figure, Model, Role, Series, Table, numbering
+from tablegen.scenario.fidelity import unfaithful_draws
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.tables.theory.following import live_rules
 from tablegen.tables.theory.measures import Rules, add_measures, name_of
@@ -41,6 +42,8 @@ def with_theory(model: Model, scenario: AnyScenario) -> Model:
         "method",
         text=f"Exact, by {solution.method}." + " Rounding is ignored." * (scenario.decimals is not None),
     )
+    for place, note in enumerate(unfaithful_draws(scenario)):
+        page.sentence(f"draws_{place}", text=note)
     _add_comparison(page, theory)
     _add_littles_law(replace(page, role=Role.WORKING).under("Little's law on this run"), scenario)
     return model

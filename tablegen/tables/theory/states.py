@@ -1,5 +1,7 @@
 """A birth-death chain as a table with a row for each state."""
 
+from dataclasses import replace
+
 from tablegen.rules.model import Column, Series, numbering
 from tablegen.tables.theory.measures import BELOW_ONE, STABLE, UNSTABLE, Rules, add_tails, exponential_tails
 from tablegen.tables.theory.page import PROBABILITY, Page, worked
@@ -73,6 +75,13 @@ def add_states(work: Page, last: int, rates: list[Column], settled: str) -> Rule
         waiting=f"({must_wait}) / @joining if is_number(@servers) else 0",
         blocking="max(0, 1 - @joining / @arriving)",
     )
+
+
+def with_reneging(rules: Rules, giving_up: str) -> Rules:
+    """`giving_up` is how many do in a unit of time. They all waited, and none of them is served."""
+    served = f"@joining - {giving_up}"
+    waiting = f"max(0, ({rules.waiting}) * @joining - {giving_up}) / ({served})"
+    return replace(rules, throughput=served, waiting=waiting)
 
 
 def settled_within(last: int) -> str:
