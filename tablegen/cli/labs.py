@@ -11,6 +11,7 @@ from tablegen.cli.common import (
     ArrivalRate,
     AsJson,
     Customers,
+    Encoding,
     Force,
     ScenarioName,
     Seed,
@@ -89,6 +90,7 @@ def generate(
     ] = False,
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     force: Force = False,
 ) -> None:
     """Write a scenario's workbook: the table, its events, statistics and charts, with live formulas."""
@@ -98,7 +100,9 @@ def generate(
     from tablegen.scenario.validation import changed
 
     loaded = changed(
-        load(scenario, arrival_rate=arrival_rate, service_rate=service_rate), seed=seed, customers=customers
+        load(scenario, arrival_rate=arrival_rate, service_rate=service_rate, encoding=encoding),
+        seed=seed,
+        customers=customers,
     )
     with naming(scenario):
         output = output or command.default_path(scenario, student)
@@ -119,6 +123,7 @@ def simulate(
     warm_up: WarmUp = None,
     arrival_rate: ArrivalRate = None,
     service_rate: ServiceRate = None,
+    encoding: Encoding = None,
     as_json: AsJson = False,
     output: Workbook = None,
     force: Force = False,
@@ -130,7 +135,9 @@ def simulate(
     from tablegen.scenario.validation import changed
 
     loaded = changed(
-        load(scenario, arrival_rate=arrival_rate, service_rate=service_rate), seed=seed, customers=customers
+        load(scenario, arrival_rate=arrival_rate, service_rate=service_rate, encoding=encoding),
+        seed=seed,
+        customers=customers,
     )
     if replications is not None:
         from tablegen.cli.study_output import print_study
@@ -146,8 +153,8 @@ def simulate(
             )
         print_study(result, as_json, output)
         return
-    with naming(scenario):
-        finished = run_once(loaded, warm_up=warm_up, output=output)
+    with naming(scenario), progress("Simulating") as advance:
+        finished = run_once(loaded, warm_up=warm_up, output=output, progress=advance)
     if as_json:
         runs.print_json(finished)
     else:
