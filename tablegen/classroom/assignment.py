@@ -63,6 +63,13 @@ class Assignment:
         return f'{{{head},\n "students": [\n{students}\n]}}\n'.encode()
 
 
+def _as_handed_out(scenario: dict[str, Any]) -> dict[str, Any]:
+    """The first release ignored first = "zero" beside given gaps. Later ones store the 0 in the list."""
+    if scenario.get("arrivals", {}).get("distribution") == "given":
+        scenario["arrivals"].pop("first", None)
+    return scenario
+
+
 def read_assignment(folder: Path) -> Assignment:
     path = folder / FILE_NAME
     if not path.exists():
@@ -74,7 +81,7 @@ def read_assignment(folder: Path) -> Assignment:
         variants = [Variant.model_validate(student) for student in data["students"]]
         if not variants:
             raise ValueError("no students")
-        scenario = validate(data["scenario"], str(path))
+        scenario = validate(_as_handed_out(data["scenario"]), str(path))
         if data["format"] == 1:
             scheme = scheme_of_format_1(scenario, Numbers(scenario.seed, stored=variants[0].numbers))
         else:
