@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablegen.engine.ticks import TICKS
-from tablegen.engine.work import MOST_CANDIDATES
+from tablegen.engine.work import MOST_CANDIDATES, most_candidates
 from tablegen.errors import InputError
 from tablegen.rules.values import NEARLY
 from tablegen.scenario.distributions import Array, Source
@@ -13,7 +13,6 @@ from tablegen.scenario.model import Scenario
 from tablegen.scenario.numbers import Numbers, too_few
 from tablegen.scenario.timetables import Varying
 
-_CANDIDATES_A_CUSTOMER = 200
 _CHECKED_TIMES = 500
 
 
@@ -27,7 +26,7 @@ def thin(arrivals: Varying, numbers: Numbers, count: int, scenario: Scenario) ->
     """The first `count` accepted candidates, or all until closing or until the rate stays 0."""
     horizon = min(arrivals.last_chance, np.inf if scenario.closing is None else scenario.closing)
     listed = listed_candidates(scenario, numbers)
-    most = listed if listed is not None else min(_CANDIDATES_A_CUSTOMER * count + 200_000, MOST_CANDIDATES)
+    most = listed if listed is not None else int(min(most_candidates(count), MOST_CANDIDATES))
     rate, size = arrivals.rate_function(), 2 * count + 16
     while True:
         size = min(size, most)

@@ -79,6 +79,7 @@ def steps_of_a_run(scenario: Scenario, most: int | None = None) -> float:
     for count, limit, things in (
         (visits, MOST_VISITS, "visits to stages"),
         (customers * tables, MOST_SERVICE_TIMES, "service times, one for each customer and table"),
+        (candidates, MOST_CANDIDATES, "candidates for arrival at max_rate"),
     ):
         if round(count) > limit:
             raise InputError(
@@ -128,12 +129,23 @@ def _line(scenario: Scenario, customers: float) -> float:
 
 
 def _candidates(scenario: Scenario, customers: float) -> float:
+    """About how many it takes for so many to be accepted, where the rate varies."""
     arrivals = scenario.arrivals
     if not isinstance(arrivals, Varying):
         return 0
     horizon = min(arrivals.last_chance, np.inf if scenario.closing is None else scenario.closing)
-    rate = _mean_rate(arrivals, min(horizon, customers / arrivals.bound))
-    return min(MOST_CANDIDATES, arrivals.bound * min(horizon, customers / rate if rate else 0))
+    most, candidates = most_candidates(customers), max(customers, 1)
+    while candidates < min(most, horizon * arrivals.bound):
+        time = candidates / arrivals.bound
+        if (accepted := _mean_rate(arrivals, time) * time) >= customers:
+            return candidates * customers / accepted if accepted else 0
+        candidates *= 4
+    return min(most, horizon * arrivals.bound)
+
+
+def most_candidates(customers: float) -> float:
+    """How many are tried before a rate that varies is taken to have died away."""
+    return 200 * customers + 200_000
 
 
 def _a_candidate(scenario: Scenario) -> float:

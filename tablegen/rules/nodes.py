@@ -1,7 +1,7 @@
 """A parsed rule. A key is "table.column" for a column, and a plain name for a single figure."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 
@@ -72,7 +72,9 @@ class Defined:
     """A use of one of the model's definitions: formulas spell out its body, and words use its phrase."""
 
     phrase: str
-    arguments: tuple["Node", ...]  # its argument, then the parameters that the phrase names
+    # Its argument, then the parameters that the phrase names. The body holds them too, and comparing
+    # both would double the work at each level of nesting.
+    arguments: tuple["Node", ...] = field(compare=False)
     body: "Node"
 
 

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from tablegen.scenario.distributions import Distribution, Lognormal, Lookup, band_ends
+from tablegen.scenario.distributions import Constant, Distribution, Lognormal, Lookup, band_ends
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.numbers import DECIMALS
 
@@ -29,6 +29,12 @@ def unfaithful_draws(scenario: Scenario) -> list[str]:
         notes.append(
             f"{numbers} {cause}: the draws have {_described(*drawn)}, in place of {_described(*stated)}. "
             "So runs of any length differ from theory, which takes the distribution as stated."
+        )
+    fixed = [one.value for one in scenario.time_distributions if isinstance(one, Constant)]
+    if len(fixed) == len(scenario.time_distributions) and any(round(time, 9) != time for time in fixed):
+        notes.append(
+            "Times are kept to 9 decimals, so fixed times that tie on paper may miss by a billionth here, "
+            "which counts as a wait. Choose a unit of time that makes them whole."
         )
     return list(dict.fromkeys(notes))
 

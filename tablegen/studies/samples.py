@@ -20,9 +20,11 @@ from tablegen.studies.result import Precise, Progress
 from tablegen.studies.work import require_runs
 from tablegen.tables.build import build_model
 from tablegen.tables.faults import refuse_faults
-from tablegen.theory.from_scenario import solution_of
+from tablegen.theory.from_scenario import rounds_by, solution_of
 from tablegen.theory.solution import NoTheory, Unstable
 from tablegen.theory.statistics import predicted
+
+_NOTICEABLE_ROUNDING = 0.02  # a step of this share of the mean moves a probability by about half a percent
 
 
 @dataclass(frozen=True)
@@ -134,12 +136,21 @@ def cautions(samples: Sequence[Sample]) -> list[str]:
         notes.append("Given times are the same in every run, so the intervals leave their variation out.")
     if approximate := [one.name for one in samples if one.theory and not one.theory_is_exact]:
         notes.append(f"Theory is only an approximation for: {'; '.join(approximate)}.")
+    if any(one.theory_is_exact and _is_rounded(one.scenario) for one in samples):
+        notes.append(
+            "Theory ignores the rounding of times. That makes ties, which can move a probability of waiting "
+            "or of loss by a few percent. Remove decimals to compare like with like."
+        )
     if any(map(_falls_short, samples)):
         notes.append(
             "Theory describes the long run, and lies outside an interval here. That happens by chance one "
             "time in twenty, and more often in short runs from empty: try more --customers and a --warm-up."
         )
     return notes
+
+
+def _is_rounded(scenario: AnyScenario) -> bool:
+    return isinstance(scenario, Scenario) and rounds_by(scenario, _NOTICEABLE_ROUNDING)
 
 
 def _falls_short(one: Sample) -> bool:

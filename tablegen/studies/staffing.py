@@ -106,13 +106,12 @@ def _over_servers(plan: Staffing, load: Loader, progress: Progress) -> Costings:
     plan, tried = plan.model_copy(update={"by": opening.method}), list(opening.options)
     each = _steps_of_an_option(plan, tried[-1])
     busy = min(most, unchecked_load(given) * given.server_counts[0])
-    while tried[-1].servers < most and _could_save(tried):
-        # Short of the load, each further server saves as much as the last, so the search will get that far.
-        ahead = _SHOWN if tried[-1].total > min(one.total for one in tried) else busy - tried[-1].servers
-        steps = each * (len(tried) + max(_SHOWN, ahead))
-        require_steps(
-            steps, "trying each number of servers", "Name some to try, as in --vary servers=10,20,30."
-        )
+    while tried[-1].servers < most and (worth_trying := _worth_trying(tried)) > 0:
+        options = len(tried) + max(_SHOWN, min(worth_trying, busy - tried[-1].servers))
+        fix = "Name some to try, as in --vary servers=10,20,30."
+        require_steps(each * options, "trying each number of servers", fix)
+        if plan.by == "theory":
+            progress(len(tried), int(options))
         tried += costed(staffed(tried[-1].servers + 1, most), load, progress).options
     first = max(fewest, min(tried, key=lambda one: one.total).servers - _SHOWN // 2)
     return opening if first == fewest else costed(staffed(first, most), load, progress)
@@ -125,10 +124,11 @@ def _steps_of_an_option(plan: Staffing, option: Costing) -> float:
     return _STEPS_OF_THEORY + _STEPS_OF_A_STATE * (queue.capacity or queue.population or 0)
 
 
-def _could_save(tried: list[Costing]) -> bool:
-    """More servers can do no more than end all waiting and losses."""
+def _worth_trying(tried: list[Costing]) -> float:
+    """About how many more servers could still pay. They can do no more than end all waiting and losses."""
     last, least = tried[-1], min(one.total for one in tried)
     if not last.outcomes:
-        return True
-    saving = last.charged(last.mean("queue").mean or 0.0, last.mean("lost").mean or 0.0)
-    return last.total - saving + last.wages / last.servers < least * (1 - 1e-6) - 1e-9
+        return 1
+    unavoidable = last.total - last.charged(last.mean("queue").mean or 0.0, last.mean("lost").mean or 0.0)
+    to_gain = least * (1 - 1e-6) - 1e-9 - unavoidable - last.wages / last.servers
+    return to_gain * last.servers / max(unavoidable, 1e-9)

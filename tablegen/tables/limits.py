@@ -13,6 +13,7 @@ MOST_CANDIDATES = 100_000
 MOST_PERIODS = 2_000
 MOST_RECORDED_ROWS = 300_000
 MOST_RULE_STEPS = 1_000_000_000  # of a teacher's own rules; about half a minute
+MOST_RULE_TERMS = 50_000_000  # each is written out in a formula
 MOST_COLUMNS = 50  # servers or machines, each with columns of its own
 
 

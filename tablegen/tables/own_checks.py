@@ -5,22 +5,22 @@ import re
 from tablegen.errors import InputError
 from tablegen.rules.functions import FUNCTIONS
 from tablegen.rules.model import MAIN, Figure, Model
-from tablegen.rules.nodes import Range, references
+from tablegen.rules.nodes import Range, parts, references
 from tablegen.rules.parser import FORMS
 from tablegen.rules.program import Program
 from tablegen.rules.work import steps_of_rules
 from tablegen.scenario.own import Base
-from tablegen.tables.limits import COUNTED, MOST_RULE_STEPS, too_long
+from tablegen.tables.limits import COUNTED, MOST_RULE_STEPS, MOST_RULE_TERMS, too_long
 
 
 def check_names(model: Model, scenario: Base) -> None:
     used = {*model.figures, *(column.name for column in model.tables[MAIN].columns)}
-    for kind, parts in (
+    for kind, declared in (
         ("inputs", scenario.inputs),
         ("columns", scenario.columns),
         ("statistics", scenario.statistics),
     ):
-        for part in parts:
+        for part in declared:
             if part.name in used or part.name == "u":
                 raise InputError(f"{kind}: the name '{part.name}' is already in use. Choose another.")
             used.add(part.name)
@@ -63,7 +63,7 @@ def check_digits(model: Model, scenario: Base) -> None:
 
 
 def check_own_length(program: Program, scenario: Base) -> None:
-    """A rule that reads a whole column in every row costs the square of the rows."""
+    """A rule that reads a whole column in every row costs the square of the rows. Long rules add up too."""
     rows = program.tables[MAIN].rows
     for column in scenario.columns:
         rules = program.rules.get(f"{MAIN}.{column.name}")
@@ -76,6 +76,14 @@ def check_own_length(program: Program, scenario: Base) -> None:
                 could_record=False,
             )
     own = {f"{MAIN}.{one.name}" for one in scenario.columns} | {one.name for one in scenario.statistics}
+    terms = sum(
+        rules.rows * len(list(parts(rules.middle))) for key, rules in program.rules.items() if key in own
+    )
+    if terms > MOST_RULE_TERMS:
+        raise InputError(
+            f"the rules have {terms:,} terms over all their rows, and the limit is {MOST_RULE_TERMS:,}. "
+            "Use fewer rows or shorter rules."
+        )
     steps = {key: count for key, count in steps_of_rules(program).items() if key in own}
     if (total := sum(steps.values())) > MOST_RULE_STEPS:
         heaviest = program.entries[max(steps, key=steps.__getitem__)].name

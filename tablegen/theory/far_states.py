@@ -8,7 +8,7 @@ import numpy as np
 from tablegen.errors import InputError
 from tablegen.theory.solution import NEGLIGIBLE, Floats, Rates, Unstable
 
-FARTHEST = 1e15  # past this, floats no longer tell one state from the next
+FARTHEST = 1e12  # a rule takes numbers that agree to 15 digits as equal, so it needs some to spare
 _WINDOW = 60  # neighbouring states taken together, so that rates which alternate average out
 _GROWTH = 1.05
 

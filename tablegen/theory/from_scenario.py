@@ -17,6 +17,7 @@ from tablegen.theory.solution import Floats, NoTheory, Queue, Solution, Times
 # Rounding to a step of this share of the mean moves a variance by about a thousandth.
 _FINE_ROUNDING = 0.11
 _MOST_JUMPS = 5_000
+_MOST_LINES = 1_000  # the routes between them are a square matrix
 _USUAL_HORIZON = 20.0
 
 
@@ -25,7 +26,7 @@ def solution_of(scenario: AnyScenario) -> Solution:
     assert isinstance(scenario, Scenario)
     if scenario.queue.discipline == "shortest":
         solution = replace(solution, parts={}, parts_are="")
-    if _rounds_coarsely(scenario):
+    if rounds_by(scenario, _FINE_ROUNDING):
         return replace(solution, method=f"{solution.method}, ignoring the rounding of times", exact=False)
     return solution
 
@@ -94,10 +95,10 @@ def _outcomes(distribution: Distribution) -> dict[float, float]:
     return outcomes
 
 
-def _rounds_coarsely(scenario: Scenario) -> bool:
+def rounds_by(scenario: Scenario, share: float) -> bool:
+    """Whether some times are rounded to a step of more than this share of their mean."""
     return any(
-        (decimals := scenario.decimals_of(table)) is not None
-        and 10**-decimals > _FINE_ROUNDING * table.expected
+        (decimals := scenario.decimals_of(table)) is not None and 10**-decimals > share * table.expected
         for table in scenario.time_distributions
     )
 
@@ -162,6 +163,8 @@ def _network(scenario: Scenario) -> networks.Network:
         ]
     else:
         names, tables = scenario.server_names, scenario.service_tables
+        if len(names) > _MOST_LINES:
+            raise NoTheory(f"theory takes up to {_MOST_LINES:,} lines, and this is past that limit.")
         stations = [
             networks.Station(name, times_of(tables[place % len(tables)]), 1, 1 / len(names), {})
             for place, name in enumerate(names)

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import pytest
 
@@ -59,3 +60,18 @@ def test_a_log_gets_a_few_lines_of_progress(monkeypatch, seconds_a_run, percents
     done = command("simulate", "mm1", "--replications", 50, "--json")
     assert done.err.splitlines() == [f"Simulating: {percent}%" for percent in percents]
     assert done.out.startswith("{")
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        partial(tablegen.simulate, "dice"),
+        partial(tablegen.simulate, "dice", replications=2),
+        partial(tablegen.solve, "mm1"),
+        partial(tablegen.compare, "dice", "bank", replications=2),
+        partial(tablegen.optimise, "attendants", by="simulation", replications=2, customers=50, warm_up=0),
+        partial(tablegen.fit, Path(__file__).parents[2] / "docs/examples/service-times.csv"),
+    ],
+)
+def test_progress_may_be_none(study):
+    assert repr(study(progress=None)) == repr(study(progress=lambda done, total: None))
