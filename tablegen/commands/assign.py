@@ -49,7 +49,7 @@ def assign(
     and `new`) and `notes`. The rates go with notation such as "M/M/2". `encoding` is that of a roster that is
     not Unicode.
     """
-    loaded = load(scenario, arrival_rate=arrival_rate, service_rate=service_rate)
+    loaded = load(scenario, arrival_rate=arrival_rate, service_rate=service_rate, encoding=encoding)
     folder, listed = Path(output), read_roster(Path(roster), encoding)
     if folder.is_file():
         raise FileError(f"{folder}: is a file. Give a folder with -o.")

@@ -29,14 +29,16 @@ def generate(
     random: str = "fixed",
     student: bool = False,
     recorded: bool = False,
+    encoding: str | None = None,
     force: bool = False,
 ) -> Path:
     """Write a scenario's workbook, and return its path.
 
     `random` is "fixed" for the seed's numbers or "live" for RAND(). `student` leaves the answers empty.
     `recorded` writes the engine's decisions as values. `force` replaces a file that differs.
+    `encoding` is that of a scenario or data file that is not Unicode.
     """
-    loaded = changed(load(scenario), seed=seed, customers=customers)
+    loaded = changed(load(scenario, encoding=encoding), seed=seed, customers=customers)
     path = Path(output) if output is not None else default_path(scenario, student)
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: a workbook's name must end in .xlsx. Try -o {path.stem or 'lab'}.xlsx")

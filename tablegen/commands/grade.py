@@ -71,7 +71,7 @@ def grade(
     if folder:
         lab = _with_handouts(folder, files, roster)
     else:
-        scenario = load(assignment, arrival_rate=arrival_rate, service_rate=service_rate)
+        scenario = load(assignment, arrival_rate=arrival_rate, service_rate=service_rate, encoding=encoding)
         lab = _free_form(scenario, files, roster or gradebook, encoding)
     title, points = lab.scenario.title, lab.scenario.lab.points
     book = Gradebook(Path(gradebook), column, title, points, encoding) if gradebook else None
