@@ -38,23 +38,25 @@ class Bin:
 
 
 def frequency_tables(sheet: Sheet, columns: list[Observations]) -> list["Table"]:
-    """Each column of times or of ranges that has a column of counts to its right."""
+    """Each column of times or of ranges that has a column of counts beside it."""
     tables = []
     for times in _range_columns(sheet):
         right = [one for one in columns if one.column > times.column and not one.clock]
         others = [one for one in right if not OF_TIMES.search(one.header)]
-        if right := list(filter(_is_frequency, right)) or others:
-            tables.append(Table(sheet, times, right[0], ranges=True, sure=len(right) == 1))
+        named = list(filter(_is_frequency, right)) or list(filter(_is_frequency, columns))
+        if counting := named or others:
+            tables.append(Table(sheet, times, counting[0], ranges=True, sure=len(counting) == 1))
     if tables:
         return tables
     at = {one.column: one for one in columns}
-    for times, counts in pairwise(columns):
+    counts_first = len(columns) == 2 and holds_frequencies(columns[0])
+    for times, counts in pairwise(columns[::-1] if counts_first else columns):
         lows = at.get(times.column - 1)
-        if counts.column != times.column + 1 or len(set(times.values)) < len(times.values):
+        if abs(counts.column - times.column) != 1 or len(set(times.values)) < len(times.values):
             continue
         if lows and _FROM.match(lows.header) and _TO.match(times.header) and _is_frequency(counts):
             tables.append(Table(sheet, lows, counts, highs=times))
-        elif _is_frequency(counts) and (_FREQUENCY.match(counts.header) or OF_TIMES.search(times.header)):
+        elif _is_frequency(counts) and (holds_frequencies(counts) or OF_TIMES.search(times.header)):
             tables.append(Table(sheet, times, counts))
     return tables
 
@@ -70,7 +72,7 @@ class Table:
 
     def expanded(self) -> Observations:
         """Each time as often as it was seen. Those of a bin are spread evenly over it."""
-        times, counts = self.times, self._counts()
+        times, counts, times_rows = self.times, self._counts(), self.times.rows
         if self.ranges or self.highs:
             bins = self._joined(self._bins(counts))
             times.edges = sorted({end for one in bins for end in (one.low, one.high)})
@@ -83,6 +85,9 @@ class Table:
             times.values += [one.low + (one.high - one.low) * (n + 0.5) / count for n in range(count)]
             times.cells += [address(one.row, times.column)] * count
         times.notes.append(f"{how}Each counts as often as {self.counts.label} says.")
+        if uncounted := sorted(set(times_rows) - set(counts)):
+            rows = ", ".join(map(str, uncounted[:10]))
+            times.notes.append(f"Rows with no number under {self.counts.label} count as 0: {rows}.")
         times.tallied = True
         return times
 
@@ -134,8 +139,13 @@ class Table:
         return [Bin(one.row, max(0, round(one.low - half, 9)), round(one.high + half, 9)) for one in bins]
 
 
+def holds_frequencies(column: Observations) -> bool:
+    """Whether its header leaves no doubt that it holds no times."""
+    return bool(_FREQUENCY.match(column.header))
+
+
 def _is_frequency(column: Observations) -> bool:
-    named = _FREQUENCY.match(column.header) or _COUNT.match(column.header)
+    named = holds_frequencies(column) or _COUNT.match(column.header)
     return bool(named) and not _SHARE.search(column.header)
 
 
@@ -149,15 +159,15 @@ def _ends(text: str, decimal: str) -> tuple[float | None, float | None]:
 def _range_columns(sheet: Sheet) -> list[Observations]:
     """Columns that hold ranges, each once. One that repeats them only puts the rows in groups."""
     headers: dict[int, str] = {}
-    ranges: dict[int, list[str]] = {}
-    for _, texts in sheet.rows():
+    ranges: dict[int, dict[str, str]] = {}
+    for row, texts in sheet.rows():
         for column, text in texts.items():
             if len(text) < 40 and any(form.fullmatch(text) for form in _RANGES):
-                ranges.setdefault(column, []).append(text)
+                ranges.setdefault(column, {})[address(row, column)] = text
             elif column not in ranges and not text[0].isdigit() and not FOOTER.fullmatch(text):
                 headers[column] = text
     return [
-        Observations(sheet.name, column, headers.get(column, ""))
+        Observations(sheet.name, column, headers.get(column, ""), cells=list(found))
         for column, found in ranges.items()
-        if 1 < len(found) == len(set(found))
+        if 1 < len(found) == len(set(found.values()))
     ]

@@ -7,7 +7,7 @@ from tablegen.errors import InputError, suggestion
 from tablegen.reading.addresses import column_letters
 from tablegen.reading.books import read_book
 from tablegen.reading.days import day_column, written_days
-from tablegen.reading.frequencies import OF_TIMES, frequency_tables
+from tablegen.reading.frequencies import OF_TIMES, frequency_tables, holds_frequencies
 from tablegen.reading.grid import Book
 from tablegen.reading.moments import are_moments
 from tablegen.reading.number_columns import Observations, number_columns
@@ -48,6 +48,11 @@ def _find(book: Book, name: str | None) -> Observations:
     if name is None:
         timed = [one for one in found if one.column != days[one.sheet]]
         chosen = _only([table.times for table in tables] or timed)
+        if holds_frequencies(chosen):
+            raise InputError(
+                f"{chosen.label} holds counts, but no times or ranges stand beside them. Write each row's "
+                "time as a number, or as a range such as 2-4."
+            )
     else:
         chosen = _named(found, name)
     table = next((table for table in tables if table.times is chosen), None)

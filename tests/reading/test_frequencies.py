@@ -24,6 +24,7 @@ def fitted(folder, header, rows, **options):
         ("Service time,Number of customers", "{0} to under {1} min,{2}"),
         ("Class,Midpoint,Frequency,Cumulative frequency", '"[{0}, {1})",{0}.5,{2},{1}'),
         ("Time,Count", "{0} ≤ t < {1},{2}"),
+        ("Frequency,Minutes", "{2},{0}-{1}"),
         ("From,To,Frequency", "{0},{1},{2}"),
     ],
 )
@@ -55,6 +56,7 @@ def test_frequencies_under_other_headers(tmp_path, header):
     [
         ("Minutes,Frequency", ["0-2,5", "2-4,3", "4+,2"], r"cell A4: '4\+' is not a closed range"),
         ("Minutes,Frequency", ["0-3,5", "2-4,3"], "cell A3: this range overlaps"),
+        ("Length,Frequency", ["short,6", "long,4"], "no times or ranges stand beside them"),
         ("Minutes,Percent", ["0-2,60", "2-4,40"], "no shares or running totals"),
         ("Minutes,Monday,Tuesday", ["0-2,6,3", "2-4,4,9"], "unclear which column"),
         ("Time,Arrivals", ["9:00-10:00,6", "10:00-11:00,4"], "periods of the day"),
@@ -64,6 +66,12 @@ def test_frequencies_under_other_headers(tmp_path, header):
 def test_tables_that_cannot_be_read_say_why(tmp_path, header, rows, words):
     with pytest.raises(InputError, match=words):
         fitted(tmp_path, header, rows)
+
+
+def test_counts_before_single_times_and_a_row_without_one(tmp_path):
+    result = fitted(tmp_path, "Frequency,Minutes", ["4,2", ",3", "1,7"])
+    assert result.mean == 3
+    assert "Rows with no number under Frequency count as 0: 3." in result.notes
 
 
 def test_a_range_that_excel_made_a_date(tmp_path):
