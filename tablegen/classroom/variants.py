@@ -106,7 +106,7 @@ class Maker:
         else:
             numbers, task = self._fairest(order.student.id, taken)
         files = self._printer.files(task, order.student) if order.with_files else (b"", b"")
-        return Made(numbers.used(), not any(self._shortfall(task)), _digest(task), *files)
+        return Made(numbers.used(), not any(self._shortfall(task)[:-1]), _digest(task), *files)
 
     def _numbers(self, id_: str, draw: int) -> Numbers:
         recipe = f"{self._scenario.seed}\n{self._scenario.title}\n{id_}\n{draw}".encode(errors="replace")
@@ -131,7 +131,7 @@ class Maker:
         missed = [name for name in self._least_taken if not taken.get(name)]
         too_few = sum(max(0, least - taken.get(name, 0)) for name, least in self._least_taken.items())
         too_alike = sum(max(0, least - variety[key]) for key, least in self._least_variety.items())
-        return _has_errors(task), sum(name in ESSENTIALS for name in missed), len(missed), too_few + too_alike
+        return _has_errors(task), *(name in missed for name in ESSENTIALS), len(missed), too_few + too_alike
 
 
 def _share(branch: str, taken: list[dict[str, int]]) -> float:

@@ -146,7 +146,9 @@ def _distinct_variants(
     for never in maker.never if made and maker.is_random else ():
         notes.append(f"{never} in this scenario, so no lab shows that case. Change the load.")
     if unfair := sum(not made[order.student.id].fair for order in orders if order.stored is None):
-        notes.append(f"{unfair} students have less to work out than most. More customers would fix that.")
+        notes.append(
+            f"{unfair} students have a lab in which some case never comes up. More customers would fix that."
+        )
     return made
 
 

@@ -1,5 +1,6 @@
 """Counts how often a lab's numbers lead down each branch of what is asked."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -13,7 +14,7 @@ from tablegen.rules.values import Value, order
 
 # What a queue's lab is about. A variant with none of one could be worked as a simpler model.
 WAITS, IDLE, OVERTAKES, LOSSES = ESSENTIALS = ("waits", "idle", "overtakes", "losses")
-_LABELS = ("server", "line", "machine", "class_code", "outcome")
+_LABELS = re.compile(r"[._](server|line|machine|class_code|outcome)$")  # each value of these is a branch
 
 
 def branches_taken(task: Task) -> dict[str, int]:
@@ -23,7 +24,7 @@ def branches_taken(task: Task) -> dict[str, int]:
     for key, rows in task.questions.asked.items():
         if not key.startswith(f"{MAIN}."):
             continue
-        if key.endswith(_LABELS):
+        if WAITS in taken and _LABELS.search(key):
             taken |= {f"{key} is {value}": count for value, count in Counter(task.key[key]).items()}
         for place, (name, reached) in enumerate(_branches(task.program.rules[key].middle, rows, calculator)):
             taken[f"{key} {place} {name}"] = sum(row > 0 for row in reached)

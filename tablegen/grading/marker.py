@@ -1,5 +1,6 @@
 """Marks one workbook against one student's lab: judges its cells, finds the causes, and scores them."""
 
+from collections import Counter
 from dataclasses import replace
 
 from tablegen.grading.calculator_choice import Calculators, Judged, judge
@@ -19,7 +20,7 @@ from tablegen.grading.unearned import Reason, unearned
 from tablegen.recalculation.workbook import Workbook, with_cells
 from tablegen.rules.slips import Slip
 
-_MOST_EMPTIED_SHARE = 0.25
+_MOST_EMPTIED_SHARE = 0.4
 # Google Sheets exports its own functions as this, around the value they gave.
 _SHEETS_ONLY = "__xludf.DUMMYFUNCTION"
 _NO_FORMULAS = "An .{} file's formulas need LibreOffice to be read, so each right value got their marks."
@@ -82,18 +83,17 @@ class _Marker:
         marks.doubts = [*self._judged.doubts, *self._located.doubts]
         marks.is_untouched = all(verdicts[cell] is Verdict.BLANK for cell in cells)
         for cell in cells:
-            cost = points.lost(cell, [cell] if cell in baseless else values, formulas)
-            if verdicts[cell] in FAILED:
-                marks.mistakes.append(self._mistake(cell, rules.get(cell), cost))
-            elif cell in rules or (cell not in sound and self._task.questions.needs_formula(cell[0])):
-                marks.formula_faults.append(self._mistake(cell, rules.get(cell), cost))
+            lacks_formula = cell not in sound and self._task.questions.needs_formula(cell[0])
+            if verdicts[cell] in FAILED or cell in rules or (lacks_formula and cell not in baseless):
+                faults = marks.mistakes if verdicts[cell] in FAILED else marks.formula_faults
+                faults.append(self._mistake(cell, rules.get(cell), points.lost(cell, values, formulas)))
         # Without a mistake, a cell differs from the key only by rounding or by the order of a tie.
         if marks.mistakes:
             marks.carried = self._places(
                 [c for c in cells if c in right - baseless and verdicts[c] is not Verdict.RIGHT]
             )
         if baseless:
-            cost = sum(points.lost(cell, values, formulas if cell in sound else [cell]) for cell in baseless)
+            cost = sum(points.lost(cell, values, formulas) for cell in baseless)
             marks.unearned = Unearned(
                 self._places([cell for cell in cells if cell in baseless]), reason.value, cost
             )
@@ -125,11 +125,12 @@ class _Marker:
         for cell in judgement.expected:
             if cell in excusable or verdicts[cell] is Verdict.SPREAD:
                 verdicts[cell] = Verdict.CARRIED if cell in excusable else Verdict.WRONG
-        # Cells left empty because of a slip, such as a customer wrongly turned away, neither earn nor cost.
+        # A few cells may be empty because of a slip, such as a customer wrongly turned away; no more.
         carried = (cell for cell, verdict in judgement.verdicts.items() if verdict is Verdict.CARRIED)
-        emptied = [(key, row) for key, row in carried if is_nothing(judgement.meant[key][row])]
-        few = len(emptied) <= _MOST_EMPTIED_SHARE * len(verdicts)
-        return verdicts | dict.fromkeys(emptied, Verdict.VOID if few else Verdict.BLANK)
+        emptied = [(key, row) for key, row in carried if "." in key and is_nothing(judgement.meant[key][row])]
+        counts, rows = Counter(key for key, _ in emptied), self._task.program.rows
+        too_many = (cell for cell in emptied if counts[cell[0]] > _MOST_EMPTIED_SHARE * rows(cell[0]))
+        return verdicts | dict.fromkeys(too_many, Verdict.BLANK)
 
     def _mistake(self, cell: CellId, rule: WrongRule | None, cost: float) -> Mistake:
         if self._verdicts[cell] in FAILED:

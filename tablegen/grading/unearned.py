@@ -37,9 +37,7 @@ def unearned(
 ) -> tuple[Reason, set[CellId]]:
     """The cells that are not wrong and yet earn nothing for their values, and the chief reason."""
     reason, task = Reason.EMPTY, judgement.task
-    made_up = {
-        rule.key for rule in rules if rule.slip in UNEXPLAINED and _is_made_up(rule, judgement, located)
-    }
+    made_up = _made_up(judgement, rules, located)
     if is_foreign:
         reason = Reason.FOREIGN
         made_up = {key for key in task.questions.asked if task.questions.reads[key] & {*task.questions.drawn}}
@@ -54,16 +52,31 @@ def unearned(
     return reason, {cell for cell in reached if verdicts.get(cell) in (Verdict.RIGHT, Verdict.CARRIED)}
 
 
-def _is_made_up(rule: WrongRule, judgement: Judgement, located: Located) -> bool:
-    """Typed in, or one value throughout. A dragged formula that varies is an honest try."""
-    is_typed = 2 * len(rule.cells & located.live) < len(rule.cells)
-    values = [judgement.literal[key][row] for key, row in rule.cells if row]
-    return "." in rule.key and (is_typed or (is_constant(values) and not any(map(is_error, values))))
+def _made_up(judgement: Judgement, rules: Sequence[WrongRule], located: Located) -> set[str]:
+    """Wrong columns that are typed in, or plain. A dragged formula that gives more is an honest try."""
+    unexplained = [rule for rule in rules if rule.slip in UNEXPLAINED and rule.key.startswith(f"{MAIN}.")]
+    plain = _plain_columns(judgement.task, _numbers(judgement)) if unexplained else set()
+    return {
+        rule.key
+        for rule in unexplained
+        if rule.key in plain or 2 * len(rule.cells & located.live) < len(rule.cells)
+    }
+
+
+def _numbers(judgement: Judgement) -> Values:
+    """The student's cells, with what the rule gives in place of empty ones and errors."""
+    return {
+        key: [
+            meant if written is None or is_error(written) else written
+            for written, meant in zip(cells, judgement.meant[key], strict=True)
+        ]
+        for key, cells in judgement.literal.items()
+    }
 
 
 def _is_trivial(judgement: Judgement, made_up: set[str]) -> bool:
-    task = judgement.task
-    own = evaluate(task.program, {key: dict(enumerate(judgement.meant[key])) for key in made_up})
+    task, numbers = judgement.task, _numbers(judgement)
+    own = evaluate(task.program, {key: dict(enumerate(numbers[key])) for key in made_up})
     columns = [key for key in task.questions.asked if key.startswith(f"{MAIN}.")]
     weights = {key: LESSON_WEIGHTS[task.program.entries[key].lesson] for key in columns}
     lost = _plain_columns(task, own) - _plain_columns(task, task.key)

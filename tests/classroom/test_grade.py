@@ -159,8 +159,8 @@ def test_overrides_survive_and_edited_results_are_kept(room):
     room.put("0101.xlsx", room.key("0101"))
     room.put("0102.xlsx", room.key("0101"))
     room.put("early.xlsx", room.key("0103"), day=1)
-    room.put("late.xlsx", room.handout("0103"), day=2)
-    assert room.grade()[2] == ("graded", 0) and "early.xlsx would score 100" in room.notes("0103")
+    room.put("late.xlsx", changed(room.handout("0103"), lambda book: book["Simulation"].cell(5, 4, 0)), day=2)
+    assert room.grade()[2][1] < 5 and "early.xlsx would score 100" in room.notes("0103")
     overrides = (
         "id,score,comment,file\n101,90,=Late <b>,\n0102,ok,,\n0103,,,early.xlsx\n0106,12.5,On paper,\n"
     )

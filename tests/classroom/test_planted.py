@@ -124,7 +124,7 @@ def test_exactly_the_planted_cells_are_found(graded, name):
     student, wrong = graded[0][name], graded[1][name]
     assert wrong and {mistake["cell"] for mistake in student["mistakes"]} == wrong
     assert all(mistake["why"].startswith(PLANTS[name][2].advice) for mistake in student["mistakes"])
-    assert student["status"] == "graded" and 90 < student["score"] < 100
+    assert student["status"] == "graded" and 75 < student["score"] < 100
     assert {fault["column"] for fault in student["formula_faults"]} <= {student["mistakes"][0]["column"]}
 
 

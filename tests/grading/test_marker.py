@@ -159,7 +159,7 @@ def test_an_event_written_twice_is_wrong_once(dice):
     values = copied(dice)
     for key in EVENT_COLUMNS:
         values[key][1] = values[key][2]
-    assert {m.cell for m in marked(dice, by_hand(dice, values)).mistakes} == {"B6"}
+    assert {m.cell for m in marked(dice, by_hand(dice, values)).mistakes} == {"B6", "C6"}
 
 
 def test_an_event_left_out_costs_one_row(dice):
@@ -253,7 +253,11 @@ def test_what_no_calculator_can_confirm_is_a_doubt_and_no_zero(grocery):
     marks = marked(grocery, unknown)
     assert marks.score == 100 and "could not be tried" in marks.doubts[0]
     assert marked(grocery, saved(opened(unknown))).doubts
-    assert marked(grocery, spoilt(content)).doubts
+
+
+def test_stored_values_that_are_out_of_date_need_no_libreoffice(grocery):
+    marks = marked(grocery, spoilt(render(grocery.program)))
+    assert (marks.score, marks.doubts) == (100, []) and "out of date" in marks.notes[0]
 
 
 def test_a_handout_with_worked_rows_and_fewer_columns():
@@ -308,7 +312,7 @@ def test_what_is_not_asked_gives_no_answer_away_and_still_works(name):
 
 @pytest.mark.parametrize("key", ["simulation.service", "simulation.wait", "events.type"])
 def test_one_pasted_column_loses_only_its_own_formula_marks(key):
-    task = task_for("grocery")
+    task = task_for("grocery", lab={"event_formulas": True})
     marks = marked(task, with_formulas(task, {key: dict(enumerate(task.key[key]))}))
     assert (marks.mistakes, {f.column for f in marks.formula_faults}) == (
         [],
