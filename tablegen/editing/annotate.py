@@ -1,5 +1,6 @@
 """A student's own workbook, with cells coloured and commented and all else as it was."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from tablegen.editing.package import UNEDITABLE, Package, UnusualPackage, editab
 from tablegen.editing.rebuild import rebuilt, sheet_names
 from tablegen.reading import Book, Position, Sheet, position
 
+_FONT_ORDER = " b i strike condense extend outline shadow u vertAlign sz color name family charset scheme "
 _ABOUT = "About this copy"
 _ONLY_CELLS = (
     "This copy has the cells of your file, with the feedback on them.",
@@ -77,7 +79,7 @@ class _Styles:
     """The workbook's cell formats, and copies of them with another fill."""
 
     def __init__(self, xml: str) -> None:
-        self._xml = xml
+        self._xml = re.sub(r"(?<=<font>)(?:<\w+[^<>]*/>)+(?=</font>)", _in_schema_order, xml)
         self._fills = len(elements(search(element_pattern("fills"), xml)[0], "fill"))
         self._formats = elements(search(element_pattern("cellXfs"), xml)[0], "xf")
         self._copies: dict[tuple[int, Tone], int] = {}
@@ -100,6 +102,14 @@ class _Styles:
         return _extended(
             xml, "cellXfs", len(self._formats), [with_attribute(x, "applyFill", 1) for x in copies]
         )
+
+
+def _in_schema_order(font: re.Match[str]) -> str:
+    """LibreOffice writes the settings of a conditional format's font in another order."""
+    settings = re.findall(r"(<(\w+)[^<>]*/>)", font[0])
+    return "".join(
+        tag for tag, _ in sorted(settings, key=lambda setting: _FONT_ORDER.find(f" {setting[1]} "))
+    )
 
 
 def _extended(xml: str, parent: str, count: int, children: list[str]) -> str:

@@ -181,6 +181,11 @@ def test_a_copy_of_the_cells_alone_says_so(content):
     assert last.title == "About this copy" and "charts" in last["A2"].value
 
 
+def test_a_copy_of_libreoffices_conversion_is_valid():
+    bank = (Path(__file__).parents[2] / "workbooks/bank.xlsx").read_bytes()
+    assert schema_faults(copy_of(converted(converted(bank, "ods"), "xlsx"))[0]) == []
+
+
 def test_text_that_looks_like_markup_or_a_formula_stays_text():
     copy, _ = copy_of(b"a,b\n<r>x & y</r>,=1+1\n")
     assert schema_faults(copy) == []
