@@ -24,6 +24,7 @@ from tablegen.scenario.validation import validate
 from tablegen.tables.faults import refuse_faults
 
 MAX_ASKED_CELLS = 20_000
+MAX_CLASS_CELLS = 10_000_000  # some minutes of work
 _DRAWS = 200
 _SAMPLES, _MOST_SAMPLES, _MOST_SAMPLED_CELLS = 15, 100, 100_000  # more are drawn only to find a rare branch
 # A branch that fewer of the sample labs take than this could keep a student's lab waiting for ever.
@@ -67,7 +68,8 @@ class Maker:
         numbers = self._numbers("", 0)
         first = task_of(scenario, numbers, scheme)
         self.scheme = first.questions.scheme
-        if (cells := sum(map(len, first.questions.asked.values()))) > MAX_ASKED_CELLS:
+        self.cells = cells = sum(map(len, first.questions.asked.values()))
+        if cells > MAX_ASKED_CELLS:
             raise InputError(
                 f"lab: asks each student for {cells:,} cells; the limit is {MAX_ASKED_CELLS:,}. "
                 "Use fewer customers, or ask for fewer columns."

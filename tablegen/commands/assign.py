@@ -9,10 +9,11 @@ from typing import Any
 from tablegen.classroom.assignment import FILE_NAME, Assignment, Variant, read_assignment
 from tablegen.classroom.roster import read_roster
 from tablegen.classroom.students import Directory, Student, file_stems, words
-from tablegen.classroom.variants import Made, Maker, Order, without_replays
+from tablegen.classroom.variants import MAX_CLASS_CELLS, Made, Maker, Order, without_replays
 from tablegen.commands.load import ScenarioLike, load, naming
 from tablegen.errors import FileError, InputError
 from tablegen.files import write_whole
+from tablegen.scenario.lists import unused_values
 from tablegen.scenario.model import AnyScenario
 from tablegen.workers import Failure, run_all
 
@@ -59,6 +60,12 @@ def assign(
     earlier = _earlier_assignment(folder, drawn_afresh, notes, force=force)
     with naming(scenario):
         maker = Maker(drawn_afresh, earlier.scheme if earlier else None)
+    if len(listed.students) * maker.cells > MAX_CLASS_CELLS:
+        raise InputError(
+            f"lab: asks {len(listed.students):,} students for {maker.cells:,} cells each; the limit is "
+            f"{MAX_CLASS_CELLS:,} in all. Use fewer customers, or assign the class in parts."
+        )
+    notes += unused_values(drawn_afresh)
     assignment = Assignment(drawn_afresh, maker.scheme, earlier.variants if earlier else {})
     newcomers = _newcomers(listed.students, assignment, notes)
     orders = [Order(student) for student in newcomers]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
+from typing import ClassVar
 
 from tablegen.rules.model import Column, Entry, Figure, Model, Table
 from tablegen.rules.nodes import Across, Cell, Node, Range, references
@@ -23,6 +24,8 @@ class Rules:
 
 
 class Program:
+    _last: ClassVar[tuple[object, dict[str, Rules], list[list[str]]] | None] = None
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.tables = model.tables
@@ -35,8 +38,15 @@ class Program:
             definitions=model.definitions,
             decimals=model.decimals,
         )
-        self.rules = {key: self._parse(key, entry) for key, entry in self.entries.items() if entry.rule}
-        self.stages = self._stages()
+        # A class's labs differ only in their numbers, and parsing takes longer than working one out.
+        texts = [(key, e.rule, getattr(e, "first", ""), self.rows(key)) for key, e in self.entries.items()]
+        source, last = (texts, dict(model.definitions), model.decimals), Program._last
+        if last and last[0] == source:
+            self.rules, self.stages = last[1:]
+        else:
+            self.rules = {key: self._parse(key, entry) for key, entry in self.entries.items() if entry.rule}
+            self.stages = self._stages()
+            Program._last = source, self.rules, self.stages
 
     def table_of(self, key: str) -> Table | None:
         return self.tables[key.partition(".")[0]] if "." in key else None

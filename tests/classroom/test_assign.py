@@ -169,3 +169,26 @@ def test_a_keys_charts_hold_its_own_numbers(small_lab):
 def test_a_lab_table_that_cannot_be_used(lab, message):
     with pytest.raises(InputError, match=message):
         task_for("dice", lab=lab)
+
+
+def variants(name, count=8):
+    scenario = without_replays(tablegen.load(name))
+    maker = Maker(scenario)
+    orders = (Order(Student(str(number), ""), with_files=False) for number in range(count))
+    return [task_of(scenario, Numbers(stored=maker(order).numbers)).key for order in orders]
+
+
+@pytest.mark.parametrize("name", ["bank", "able-baker", "mms", "priority", "reneging"])
+def test_every_variant_has_waits_idle_time_and_work_for_each_server(name):
+    for key in variants(name):
+        servers = int(key["server_count"][0])
+        for times in (key["simulation.wait"], key["simulation.idle"][servers:]):
+            assert any(time != "" and time > 0 for time in times)
+        assert set(key.get("simulation.server", [1])) - {""} == set(range(1, servers + 1))
+
+
+def test_every_variant_of_a_table_of_ones_own_takes_each_branch():
+    for key in variants("newsvendor"):
+        assert set(key["simulation.news"]) == {"Good", "Fair", "Poor"}
+        assert min(key["simulation.demand"]) < 70 < max(key["simulation.demand"])
+    assert all(any(key["simulation.shortage"]) for key in variants("inventory"))

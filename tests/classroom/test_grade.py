@@ -263,3 +263,38 @@ def test_a_file_that_hangs_every_calculator_is_marked_on_its_stored_values(room)
     stuck, other = (file.marks for file in examine_all(HangsInTheCalculator(assignment), jobs))
     assert (stuck.score, other.score, other.doubts) == (100, 100, [])
     assert "took too long" in stuck.doubts[0]
+
+
+def test_the_untouched_handout_does_not_replace_finished_work(room):
+    room.put("done.xlsx", room.key("0101"), day=1)
+    room.put("lab.xlsx", room.handout("0101"), day=2)
+    room.put("0102.xlsx", room.handout("0102"))
+    assert room.grade()[:2] == [FULL, ("graded", 0)]
+    assert "lab.xlsx has nothing filled in, so done.xlsx counts" in room.notes("0101")
+
+
+def test_answers_to_a_friends_numbers_earn_next_to_nothing(room):
+    room.put("0101.xlsx", room.key("0101"))
+    room.put("0102.xlsx", changed(room.key("0101"), unsign))
+    status, score = room.grade()[1]
+    assert status == "review" and score < 15
+    assert "other random numbers than those of your handout" in (room.out / "feedback/0102.html").read_text(
+        "utf-8"
+    )
+
+
+class HasABug(HandoutExaminer):
+    def examine(self, examined, workbook):
+        super().examine(examined, workbook)
+        return {}[examined.owner] if examined.owner == "0101" else None
+
+
+def test_a_fault_of_ours_is_reported_as_ours(room, monkeypatch):
+    monkeypatch.setattr("tablegen.commands.grade.HandoutExaminer", HasABug)
+    room.put("0101.xlsx", room.key("0101"))
+    room.put("0102.xlsx", room.key("0102"))
+    assert room.grade()[:2] == [("review", None), FULL]
+    assert room.notes("0101").startswith("tablegen failed on this file") and "not found" not in room.notes(
+        "0101"
+    )
+    assert "in examine" in (room.out / "bug-report.txt").read_text("utf-8")

@@ -1,0 +1,99 @@
+"""What a student is told."""
+
+import pytest
+from openpyxl.worksheet.table import Table
+
+from tablegen.scenario.loading import template_names
+from tests.grading.handouts import DICE, TABLE_ONLY, Handout
+from tests.grading.work import marked, opened, saved, task_for
+from tests.support.office import rewritten
+
+pytestmark = pytest.mark.usefixtures("without_office")
+NO_MAX = {"Time Service Begins": (0, "={Time Service Ends_}")}
+
+
+def test_their_formula_stands_beside_one_in_their_own_cells():
+    task = task_for("dice", lab=TABLE_ONLY)
+    work = Handout.of(task)
+    sheet = work.book["Simulation"]
+    for merged in list(sheet.merged_cells.ranges):
+        sheet.unmerge_cells(str(merged))
+    sheet.insert_cols(6, 2)
+    first = marked(task, work.drag(DICE | NO_MAX).saved()).causes[0].first
+    row = int(first.cell[1:])
+    assert (first.formula, first.right_formula) == (f"=J{row - 1}", f"=MAX(D{row},J{row - 1})")
+
+
+def test_the_lab_can_withhold_it():
+    task = task_for("dice", lab=TABLE_ONLY | {"show_formulas": False})
+    marks = marked(task, Handout.of(task).drag(DICE | NO_MAX).saved())
+    assert marks.mistakes[0].formula and not any("MAX(" in note.text for note in marks.annotations())
+
+
+@pytest.mark.parametrize("name", ["bank", "grocery", "able-baker", "reneging", "mm1", "inventory", "series"])
+def test_the_formulas_shown_earn_full_marks_in_an_empty_handout(name):
+    task = task_for(name, lab=TABLE_ONLY)
+    work = Handout.of(task)
+    blanks = marked(task, work.saved()).mistakes
+    for mistake in blanks:
+        work.paste(mistake.right_formulas)
+    assert marked(task, work.saved()).score == 100
+
+
+def test_the_picture_is_of_their_table():
+    task = task_for("dice", lab=TABLE_ONLY)
+    marks = marked(task, Handout.of(task).drag(DICE).type("Service Time", [99], start=7).saved())
+    (picture,) = marks.pictures
+    cells = {
+        f"{letter}{row}": cell
+        for row, cells in picture.rows
+        for letter, cell in zip(picture.letters, cells, strict=True)
+    }
+    assert (cells["F12"], cells["H12"][1], cells["A12"]) == (("99", "wrong"), "carried", ("8", ""))
+    assert picture.headings[picture.letters.index("F")] == "Service Time (minutes)"
+
+
+@pytest.mark.parametrize("name", template_names())
+def test_no_rule_on_the_lab_sheet_points_at_an_empty_cell_on_working(name):
+    book = Handout.of(task_for(name)).book
+    words = " ".join(str(cell.value) for cell in book["Lab"]["B"])
+    labelled = book["Working"].iter_rows(max_col=2, values_only=True) if "Working" in book else ()
+    empty = [label for label, value in labelled if isinstance(label, str) and value is None]
+    assert [label for label in empty if len(label.split()) > 1 and label.partition(" (")[0] in words] == []
+
+
+@pytest.mark.parametrize("name", template_names())
+def test_each_word_to_write_is_in_the_handout(name):
+    task = task_for(name)
+    book = Handout.of(task).book
+    for key in task.questions.asked:
+        words = {value for value in task.key[key] if isinstance(value, str) and value}
+        title = task.program.entries[key].title
+        rule = " ".join(
+            str(words) for label, words in book["Lab"].iter_rows(values_only=True) if label == title
+        )
+        inputs = {value for row in book["Inputs"].iter_rows(values_only=True) for value in row}
+        assert [word for word in words - inputs - {"n/a"} if f'"{word}"' not in rule] == []
+
+
+def as_table(task, formulas):
+    work = Handout.of(task).drag(DICE | formulas)
+    work.book["Simulation"].add_table(Table(displayName="Table1", ref="A4:K14"))
+    return work.saved()
+
+
+def test_an_excel_table_needs_no_libreoffice():
+    task = task_for("dice", lab={"events": False, "statistics": ["total_wait"]})
+    this = "Table1[[#This Row],[{} (minutes)]]".format
+    formulas = {
+        "Time Service Ends": f"={this('Time Service Begins')}+{this('Service Time')}",
+        "Waiting Time": "=[@[Time Service Begins (minutes)]]-_xlfn.SINGLE($D$5:$D$14)",
+        "Time in System": "=_xlfn.SINGLE(INDEX($H$5:$H$14,Table1[[#This Row],Customer]))-{Arrival Time}",
+    }
+    book = opened(as_table(task, formulas))
+    (row,) = [cell.row for cell in book["Summary"]["A"] if "Total wait" in str(cell.value)]
+    book["Summary"][f"B{row}"] = "=SUM(Table1[Waiting Time (minutes)])"
+    marks = marked(task, saved(book))
+    assert (marks.score, marks.doubts) == (100, [])
+    wrong = marked(task, rewritten(saved(book), lambda _, xml: xml.replace("]]+Table1", "]]-Table1")))
+    assert wrong.mistakes[0].column == "Time Service Ends" and "[#This Row]" in wrong.mistakes[0].formula
