@@ -11,7 +11,7 @@ from pathlib import Path
 import tablegen
 from benchmarks import peers
 from benchmarks.timing import header, medians, row, seconds, verdict
-from tests.support.office import rewritten
+from tests.support.office import rewritten, spoilt
 
 CUSTOMERS = 1_000_000
 PEER_CUSTOMERS = 100_000  # their rate does not rise with length, and a million would take minutes
@@ -21,7 +21,13 @@ QUEUES = {"M/M/1": (0.8, 1, False, 100), "M/M/3": (2.4, 3, False, 25), "M/M/3 la
 def measure(folder, options):
     header("Work", "tablegen", "Against", "Ratio", "Target", "")
     rows = {name: partial(simulation, *queue) for name, queue in QUEUES.items()}
-    rows |= {"Workbook of 10,000": workbook, "Grading 300": grading, "Cold start": cold_start}
+    rows |= {
+        "Workbook of 10,000": workbook,
+        "Grading 300": partial(grading, with_a_slip, 0.5),
+        "Grading 300, out of date": partial(grading, out_of_date, 3),
+        "Grading 300, by LibreOffice": partial(grading, needing_office, 3),
+        "Cold start": cold_start,
+    }
     for name, work in rows.items():
         if options.only in name:
             row(name, *work(folder, options.repeats))
@@ -87,24 +93,40 @@ def with_a_slip(key):
     )
 
 
-def handed_in(lab):
+def out_of_date(key):
+    """The same, with every stored value spoilt."""
+    return spoilt(with_a_slip(key))
+
+
+def needing_office(key):
+    """The same, with a union of ranges that the built-in calculator lacks, under End time."""
+    union = "LARGE((Simulation!$D$5:$D$24,Simulation!$J$5:$J$24),1)"
+    slipped = with_a_slip(key)
+    content = rewritten(slipped, lambda _, xml: xml.replace("<f>MAX(Simulation!$J$5:$J$24)<", f"<f>{union}<"))
+    assert len(content) > len(slipped)
+    return content
+
+
+def handed_in(lab, change=with_a_slip):
     work = lab.with_name(f"{lab.name}-work")
     work.mkdir()
     for key in (lab / "keys").iterdir():
-        (work / key.name).write_bytes(with_a_slip(key))
+        (work / key.name).write_bytes(change(key))
     return work
 
 
-def grading(folder, repeats):
+def grading(change, target, folder, repeats):
+    folder = folder / change.__name__
+    folder.mkdir()
     lab, assigning = assigned(folder, 300)
-    work, turns = handed_in(lab), itertools.count()
+    work, turns = handed_in(lab, change), itertools.count()
 
     def grade():
         students = tablegen.grade(lab, work, folder / f"marks-{next(turns)}")["students"]
         assert all(student["status"] == "graded" and student["mistakes"] for student in students)
 
     ours, theirs = medians(repeats, grade, lambda: peers.with_openpyxl(sorted(work.iterdir())))
-    took, *rest = no_slower_than(1.5, ours, theirs, "openpyxl")
+    took, *rest = no_slower_than(target, ours, theirs, "openpyxl")
     return f"{took} (assigning: {assigning:.1f} s)", *rest
 
 

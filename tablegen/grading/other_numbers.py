@@ -74,7 +74,7 @@ def _redrawn(task: Task, seed: int, bend: float) -> dict[str, dict[int, Value]]:
             values = [_digits(x, digits, starts) if digits else _fraction(x, starts) for x in fractions]
         # Times that were listed in order, such as appointments, stay so.
         elif values != sorted(values, key=lambda value: value if isinstance(value, float) else 0.0):
-            values.sort(key=lambda _: generator.random())
+            values[1:] = generator.sample(values[1:], len(values) - 1)  # a first gap of 0 is a convention
         fixed[key] = dict(zip(rows, values, strict=True))
     return fixed
 

@@ -20,7 +20,8 @@ class _Unwritable(Exception):
 class RightFormulas:
     def __init__(self, judgement: Judgement, located: Located, book: Book) -> None:
         self._judgement, self._task, self._places = judgement, judgement.task, located.places
-        self._names = {name.casefold() for name, target in book.names.items() if "#REF" not in target}
+        # A defined name follows its cells when they are moved.
+        self._inputs = {name.casefold(): to for name, to in book.names.items() if "#REF" not in to}
 
     def at(self, cell: CellId) -> dict[str, str]:
         """By address: the formula for `cell`, then any for the grey cells that it needs."""
@@ -86,8 +87,7 @@ class RightFormulas:
         if (read.key, 0) not in self._places:
             if self._task.program.entries[read.key].role not in (Role.GIVEN, Role.SHOWN):
                 raise _Unwritable
-            name = layout.names.get(read.key, "")
-            return name if name.casefold() in self._names else layout.span(read.key)
+            return self._inputs.get(layout.names.get(read.key, "").casefold()) or layout.span(read.key)
         first = self._address(read.key, 0, key, fixed="." in key)
         last = self._address(read.key, self._task.program.rows(read.key) - 1, read.key, fixed="." in key)
         return f"{first}:{last}" if "." in read.key else first

@@ -119,6 +119,7 @@ class _Spreader:
     ) -> None:
         self._judgement, self._verdicts = judgement, verdicts
         self._empty, self._baseless = _by_column(empty), _by_column(baseless)
+        self._is_made_up = bool(baseless)
 
     def baseless(self) -> set[CellId]:
         task = self._judgement.task
@@ -143,15 +144,15 @@ class _Spreader:
                 self._empty.setdefault(key, set()).add(row)
             is_baseless = on_baseless and key not in judgement.task.questions.asked
         elif verdict is Verdict.RIGHT:
-            # It is right by chance if the rule gives it from those cells too. Of a whole column, the rule
-            # may have read only sound rows; there, only a 0 gives chance away.
+            # It is right by chance if the rule gives it from those cells too. Of a half-filled column,
+            # the rule may have read only sound rows; there, only a 0 gives chance away.
             asked = (read for read in reads if isinstance(read, nodes.Cell | nodes.Single))
             direct = any(
                 _reads(read, row, self._baseless)
                 for read in asked
                 if read.key in judgement.task.questions.asked
             )
-            is_baseless = (direct or as_number(found) == 0) and judgement.fits(
+            is_baseless = (self._is_made_up or direct or as_number(found) == 0) and judgement.fits(
                 key, found, judgement.as_written.cell(key, row)
             )
         else:

@@ -83,7 +83,9 @@ def discipline_columns(station: Station, service: Service) -> list[Column]:
 def _tie_readings(station: Station) -> list[dict[str, str]]:
     """Arrivals join the line before any server chooses, or before one just freed; the longest idle serves."""
     ties = ("ready == next_arrival", f"ready == next_arrival and ready == {station.soonest} and ready > 0")
-    readings = [{"decisions.action": _action(station.draft, f"{_STARTS_FIRST} and not ({tie})")} for tie in ties]
+    readings = [
+        {"decisions.action": _action(station.draft, f"{_STARTS_FIRST} and not ({tie})")} for tie in ties
+    ]
     if station.size > 1:
         readings.append({"decisions.server": f'{station.longest_free} if {_START} else ""'})
     return readings
