@@ -7,7 +7,7 @@ from tablegen.tables.draft import Draft
 _TIES = {
     "lifo": "Of those who arrived together, the lowest customer number goes first.",
     "shortest": "Of those with equally short services, the lowest customer number goes first.",
-    "priority": "Of those with the same priority, the lowest customer number goes first. Nobody is interrupted.",
+    "priority": "On equal priority, the lowest customer number goes first. Nobody is interrupted.",
     "random": "The 1st service to begin uses the Order Random Number of row 1, the 2nd that of row 2, and so "
     "on, even if there is only one customer to pick. Multiply it by the number waiting, round down and "
     "add 1: that is the place in the line of the one who is served.",
@@ -23,7 +23,7 @@ def conventions(draft: Draft) -> Iterator[str]:
     if scenario.queue.discipline in _TIES and not draft.model.recorded:
         yield (
             "But a server freed at 9 first takes one of those who were already waiting. Whoever arrives at 9 "
-            "joins the line after that choice, whatever their claim. Customers who arrive together come in "
+            "joins the line after that choice. Customers who arrive together come in "
             "one by one, by their numbers, and each takes a server if one is free."
         )
         yield _TIES[scenario.queue.discipline]
