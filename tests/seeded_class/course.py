@@ -1,0 +1,41 @@
+"""Assigns each lab once, and grades pieces of work on it."""
+
+from unittest.mock import patch
+
+import tablegen
+from tests.seeded_class.handout import Handout
+
+
+def _in_this_process(function, items, seconds):
+    """Starting a worker takes several times as long as grading one file."""
+    return enumerate(map(function, items))
+
+
+class Course:
+    def __init__(self, folder):
+        self.folder, self.graded = folder, 0
+
+    def handout(self, template, student="101", scenario=None):
+        lab = self.folder / f"{template}-{student}"
+        if not lab.exists():
+            (roster := self.folder / "roster.csv").write_text(f"id,name\n{student},Made-up Student\n")
+            with patch("tablegen.commands.assign.run_all", _in_this_process):
+                tablegen.assign(scenario or template, roster, lab)
+        return Handout(next(lab.glob("handouts/*.xlsx")), template)
+
+    def grade(self, handout):
+        with patch("tablegen.classroom.batch.run_all", _in_this_process):
+            return self.grade_in_a_worker(handout, handout.saved())
+
+    def grade_in_a_worker(self, handout, content):
+        self.graded += 1
+        (inbox := self.folder / f"inbox-{self.graded}").mkdir()
+        (inbox / handout.path.name).write_bytes(content)
+        out = self.folder / f"results-{self.graded}"
+        return tablegen.grade(handout.path.parents[1], inbox, out)["students"][0]
+
+
+def assert_marks(result, lowest, highest):
+    told = [result["causes"], result["mistakes"][:2], result["formula_faults"][:2], result["notes"]]
+    assert lowest <= result["score"] <= highest, f"{result['score']} {told}"
+    assert result["status"] == "graded", told
