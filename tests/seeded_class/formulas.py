@@ -285,7 +285,8 @@ OWN_STATISTICS = {
         "End time": "MAX([Collect: Time Service Ends:])",
         "Utilisation of Order": "SUM([Order: Service Time:])/<End time>",
         **{
-            f"Utilisation of Collect {n}": f"SUMIF([Collect: Server:],{n},[Collect: Service Time:])/<End time>"
+            f"Utilisation of Collect {n}": f"SUMIF([Collect: Server:],{n},[Collect: Service Time:])"
+            "/<End time>"
             for n in (1, 2)
         },
     },
@@ -298,7 +299,8 @@ def statistic_rule(handout, template, label):
     if count := COUNT.fullmatch(label):
         time, owner, title = count.groups()
         if owner:
-            return f'COUNTIFS([{"Class" if handout.has("Class") else "Server Name"}:],"{owner}",[Service Time:],{time})'
+            heading = "Class" if handout.has("Class") else "Server Name"
+            return f'COUNTIFS([{heading}:],"{owner}",[Service Time:],{time})'
         return f'COUNTIF([Service Title:],"{title}")' if title else f"COUNTIF([Service Time:],{time})"
     name, _, what = label.removeprefix("Utilisation of ").partition(": ")
     if template == "network":

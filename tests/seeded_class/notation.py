@@ -80,5 +80,6 @@ def _draw(block, number, lookup):
     for value, end in reversed(
         [*zip(values, block.columns["To" if digits else "Up to, Not Including"], strict=True)][:-1]
     ):
-        text = f"IF({number}{'<=' if digits else '<'}{end.value if digits else _fixed(end)},{_fixed(value)},{text})"
+        test = f"<={end.value}" if digits else f"<{_fixed(end)}"
+        text = f"IF({number}{test},{_fixed(value)},{text})"
     return text

@@ -7,7 +7,6 @@ from tests.seeded_class.course import assert_marks
 from tests.seeded_class.work import by_hand, with_formulas
 
 TEMPLATES = template_names()
-RECORDED = ["jockeying", "network", "preemption", "state-dependent"]
 
 
 def typed_marks(handout):
@@ -32,22 +31,17 @@ def test_formulas_with_events_pasted_and_sorted(course, template):
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
-def test_nested_ifs_with_arrivals_first_on_a_tie(course, template):
+def test_one_mistyped_cell_among_nested_ifs_with_arrivals_first_on_a_tie(course, template):
     with_formulas(handout := course.handout(template), lookup="IF", order="arrivals first")
-    assert_marks(course.grade(handout), 100, 100)
-
-
-@pytest.mark.parametrize("template", TEMPLATES)
-def test_one_mistyped_cell(course, template):
-    with_formulas(handout := course.handout(template), lookup="INDEX")
     heading = next(filter(handout.has, ["Time in System", "Profit", "Ending Stock"]))
     (cell := handout.cell(heading, 1)).value = 41
     result = course.grade(handout)
     assert_marks(result, 97, 99.99)
     assert [mistake["cell"] for mistake in result["mistakes"]] == [cell.coordinate]
+    assert not result["formula_faults"]
 
 
-@pytest.mark.parametrize("template", [name for name in TEMPLATES if name not in RECORDED])
+@pytest.mark.parametrize("template", ["able-baker", "inventory", "machines", "priority", "reneging"])
 def test_a_slip_worked_on_by_hand(course, template):
     by_hand(handout := course.handout(template), slip=True)
     result = course.grade(handout)

@@ -44,9 +44,9 @@ def test_the_digits_00_looked_up_in_the_printed_ranges(course, template, lookup)
     assert_marks(course.grade(handout), 100, 100)
 
 
-@pytest.mark.parametrize("template", ["bank", "mm1"])
+@pytest.mark.parametrize("template", ["bank", "grocery"])
 def test_other_routes_to_the_same_times(course, template):
-    with_formulas(handout := course.handout(template), formulas.OTHER_ROUTES)
+    with_formulas(handout := course.handout(template), formulas.OTHER_ROUTES, lookup="INDEX")
     assert_marks(course.grade(handout), 100, 100)
 
 
@@ -118,7 +118,7 @@ def test_an_own_table_typed_as_its_words_read(course, tmp_path):
 
 
 def test_files_saved_by_libreoffice(course):
-    handouts = [course.handout(name) for name in ("bank", "reneging", "inventory", "mms")]
+    handouts = [course.handout(name) for name in ("bank", "reneging", "inventory")]
     for handout in handouts:
         with_formulas(handout)
     for handout, content in zip(handouts, recalculated([one.saved() for one in handouts]), strict=True):

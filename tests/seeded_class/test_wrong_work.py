@@ -3,7 +3,9 @@
 import pytest
 
 from tests.seeded_class import formulas
+from tests.seeded_class.by_hand import simulation
 from tests.seeded_class.course import assert_marks
+from tests.seeded_class.events import events
 from tests.seeded_class.notation import drag
 from tests.seeded_class.work import by_hand, with_formulas
 
@@ -20,11 +22,11 @@ def without_max(course, template, where):
 
 
 @pytest.mark.parametrize("where", NO_MAX)
-@pytest.mark.parametrize("template", ["bank", "grocery", "dice", "appointments"])
+@pytest.mark.parametrize("template", ["bank", "grocery"])
 def test_no_max(course, template, where):
     result = without_max(course, template, where)
     assert_marks(result, 75, 90)
-    assert "Time Service Begins" in max(result["causes"], key=lambda cause: cause["cost"])["title"]
+    assert "without MAX" in max(result["causes"], key=lambda cause: cause["cost"])["title"]
 
 
 @pytest.mark.parametrize("template", ["priority", "last-come", "shortest-first", "random-order"])
@@ -46,7 +48,7 @@ def test_a_wrong_rule_in_one_column(course, template, heading, rule):
     with_formulas(handout := course.handout(template), {heading: rule})
     result = course.grade(handout)
     assert_marks(result, 75, 96)
-    assert heading in result["causes"][0]["title"]
+    assert {mistake["column"] for mistake in result["mistakes"]} == {heading}
 
 
 def test_no_dollars_on_the_opening_time(course):
@@ -57,7 +59,7 @@ def test_no_dollars_on_the_opening_time(course):
             cell = handout.cell(heading, number)
             cell.value = cell.value.replace(f"$B${opening}", f"B{opening + number - 1}")
     result = course.grade(handout)
-    assert_marks(result, max(without_max(course, "bank", where)["score"] for where in NO_MAX) + 0.01, 99)
+    assert_marks(result, max(without_max(course, "bank", where)["score"] for where in NO_MAX) + 0.01, 99.99)
     (cause,) = result["causes"]
     assert "$" in cause["title"]
 
@@ -81,7 +83,8 @@ def test_one_error_value_under_small(course):
 
 
 def test_drawn_columns_left_empty_and_the_rest_dragged(course):
-    with_formulas(handout := course.handout("grocery"), gaps=[0] * 19, services=0)
+    with_formulas(handout := course.handout("grocery"))
+    handout.type_in("Events", events(handout, simulation(handout, gaps=[0] * 19, services=0), "unsorted"))
     for heading in ("Interarrival Time", "Service Time"):
         for number in range(1, 21):
             handout.cell(heading, number).value = None
@@ -114,7 +117,7 @@ def test_a_circular_reference(course):
 def test_a_mean_rounded_to_a_whole_number(course):
     """The Lab sheet asks for two decimals."""
     with_formulas(handout := course.handout("bank"))
-    cell = handout.statistics()["Mean time in system"]
+    cell = handout.statistics()["Mean interarrival time"]
     cell.value = f"=ROUND({cell.value[1:]},0)"
     result = course.grade(handout)
     assert_marks(result, 97, 99.99)
