@@ -122,3 +122,8 @@ def test_a_mean_rounded_to_a_whole_number(course):
     result = course.grade(handout)
     assert_marks(result, 97, 99.99)
     assert [mistake["cell"] for mistake in result["mistakes"]] == [cell.coordinate]
+
+
+def test_idle_time_follows_from_the_desk_that_the_student_chose(course):
+    by_hand(handout := course.handout("priority"), longest_free=True)
+    assert {mistake["column"] for mistake in course.grade(handout)["mistakes"]} == {"Server"}
