@@ -127,3 +127,8 @@ def test_a_mean_rounded_to_a_whole_number(course):
 def test_idle_time_follows_from_the_desk_that_the_student_chose(course):
     by_hand(handout := course.handout("priority"), longest_free=True)
     assert {mistake["column"] for mistake in course.grade(handout)["mistakes"]} == {"Server"}
+
+
+def test_latecomers_never_sorted_into_their_order_of_arrival(course):
+    with_formulas(handout := course.handout("appointments"), {"Arrival Time": "[Comes At]"})
+    assert_marks(course.grade(handout), 80, 99)
