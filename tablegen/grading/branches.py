@@ -71,6 +71,9 @@ def _branches(node: Node, rows: Sequence[int], calculator: Calculator) -> Iterat
             }
             for sign in (-1, 1):
                 yield name, [row for row in signs if signs[row] == sign]
+        case nodes.Call("small", (nodes.Range(key), _)):
+            in_order, as_listed = calculator.formula(node), calculator.formula(nodes.Cell(key, 0))
+            yield "sorted", [row for row in rows if in_order(row) != as_listed(row)]
         case nodes.Operation(_, arguments) | nodes.Call(_, arguments):
             for argument in arguments:
                 yield from _branches(argument, rows, calculator)

@@ -11,6 +11,7 @@ from tablegen.grading.formula_trials import Trials
 from tablegen.grading.locating import Located
 from tablegen.grading.matching import is_constant
 from tablegen.grading.task import EVENTS, CellId
+from tablegen.grading.turns import BEGIN
 from tablegen.reading import Book
 from tablegen.reading.formulas import outline, references
 from tablegen.rules.model import Lesson
@@ -89,14 +90,19 @@ class Causes:
         dragged = {cell for group in groups if self._is_wrong_formula(group, cells) for cell in group} & {
             *cells
         }
-        slip = self._diagnoser.column_slip(key, cells) if len(wrong) >= _FEWEST_WRONG or dragged else None
+        # One choice out of turn may be the only one in which the discipline made a difference.
+        is_telling = len(wrong) >= _FEWEST_WRONG or dragged or (key == BEGIN and self._judgement.out_of_turn)
+        slip = self._diagnoser.column_slip(key, cells) if is_telling else None
         is_poured = (
             bool(wrong)
             and is_constant([self._judgement.found.get(cell) for cell in cells])
             and not is_constant([self._judgement.task.key[key][row] for _, row in cells])
             and self._located.live.isdisjoint(set(cells) - self._trials.faulty)
         )
-        if slip or is_poured or 2 * max(len(wrong), len(dragged)) > len(cells):
+        # In a column that is mostly 0, such as the orders placed, the other rows show the rule.
+        others_right = sum(bool(self._judgement.found.get(cell)) for cell in {*cells} - {*wrong})
+        fails_where_it_matters = len(wrong) >= FEWEST_CELLS and len(wrong) > others_right
+        if slip or is_poured or fails_where_it_matters or 2 * max(len(wrong), len(dragged)) > len(cells):
             forfeited = frozenset(cells)
         elif not (forfeited := frozenset(dragged)):
             return None

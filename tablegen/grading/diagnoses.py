@@ -19,6 +19,7 @@ from tablegen.rules.slips import Slip
 from tablegen.rules.values import Value
 from tablegen.tables.distributions import INPUTS
 
+_WITHOUT_MAX = (Slip.IGNORES_ARRIVAL, Slip.IGNORES_SERVER, Slip.NO_MAX)
 _FRACTION_STEP = 0.01  # a range of fractions that is "out by one" is out by this
 
 
@@ -53,7 +54,7 @@ class Diagnoser:
         if any(matches(found, value) for value in complements):
             return Slip.COMPLEMENT
         for mistake, gives in self._usual_mistakes(key):
-            if not mistake.whole_column and matches(found, gives(row)):
+            if not mistake.whole_column and matches(found, gives(row)) and self._may_be(mistake.slip, cell):
                 return mistake.slip
         return Slip.SIGN if expected and matches(found, -expected) else Slip.OTHER
 
@@ -61,9 +62,15 @@ class Diagnoser:
         """The usual mistake that gives every one of a column's cells below the first row."""
         rows = [row for _, row in cells if row]
         for mistake, gives in self._usual_mistakes(key):
-            if all(matches(self.judgement.understood(key, row), gives(row)) for row in rows):
+            fits = all(matches(self.judgement.understood(key, row), gives(row)) for row in rows)
+            if fits and self._may_be(mistake.slip, max(cells)):
                 return mistake.slip
         return None
+
+    def _may_be(self, slip: Slip, cell: CellId) -> bool:
+        """Advice to use MAX fits neither a formula that has one, nor a server's number."""
+        has_max = "MAX(" in self._located.formulas.get(cell, "").upper()
+        return slip not in _WITHOUT_MAX or not (has_max or cell[0].endswith("server"))
 
     def _find_usual_mistakes(self, key: str) -> list[tuple[UsualMistake, Step]]:
         """Those declared beside the rule; failing that, the rule with a MAX or MIN left out."""

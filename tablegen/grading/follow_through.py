@@ -90,6 +90,10 @@ class Judgement:
         if turns.PICKED in stage:
             self._follow_turns(stage)
             return
+        if turns.PICKED in self._changed:
+            stage = [key for key in stage if key != turns.SINCE]
+            if not stage:
+                return
         for row in range(self.task.program.rows(stage[0])):
             for key in stage:
                 if row in questions.asked.get(key, ()):
@@ -108,7 +112,7 @@ class Judgement:
         ):
             self.out_of_turn = turns.follow_turns(self.task.program, stage, self.meant, written)
             turns.follow_turns(self.task.program, stage, self.literal, written)
-            self._changed.update(stage)
+            self._changed.update([*stage, turns.SINCE])
 
     def _take_working(self, stage: list[str], row: int) -> None:
         """A slip in a grey cell costs in its own row; the rows below may follow from it."""

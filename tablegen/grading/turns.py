@@ -7,7 +7,7 @@ from tablegen.rules.evaluate import Calculator, Values
 from tablegen.rules.model import MAIN
 from tablegen.rules.program import Program
 
-PICKED, _SERVER, _END = (f"decisions.{name}" for name in ("picked", "server", "end"))
+PICKED, SINCE, _SERVER, _END = (f"decisions.{name}" for name in ("picked", "since", "server", "end"))
 BEGIN = f"{MAIN}.begin"
 FOLLOWED = (BEGIN, f"{MAIN}.server", f"{MAIN}.end")
 
@@ -36,6 +36,9 @@ def follow_turns(program: Program, stage: list[str], values: Values, written: Wr
             elif key == _END and row is not None and (end := written(FOLLOWED[2], row)) is not None:
                 value = value if isinstance(value, float) and near(end, value) else end
             values[key][step] = value
+    # Idle time follows from the server that the student chose, while the choice is held to the right one.
+    for step in range(program.rows(PICKED)):
+        values[SINCE][step] = calculator.cell(SINCE, step)
     for step, server in right_servers.items():
         values[_SERVER][step] = server
     return out_of_turn

@@ -57,9 +57,10 @@ class Workbook:
         self.add_figures(tables)
         return tables
 
-    def add_figures(self, tables: list[Checked]) -> None:
+    def add_figures(self, tables: list[Checked], *, for_marks: bool = False) -> None:
         for table in tables:
             ties = Ties(table.found, table.result.slack, self.pages, self.names, self._floor(table.found))
+            ties.is_for_marks = for_marks
             table.figures = Summaries(table.found, table.result, ties).check()
         # A figure that is right for one table is no mistake about another.
         right = {(figure.page, figure.place) for table in tables for figure in table.figures if figure.right}

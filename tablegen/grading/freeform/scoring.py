@@ -41,7 +41,7 @@ def score_book(book: Book, rubric: Rubric, content: bytes | None = None) -> Mark
     own = check_lookups(found, workbook.lookups(), workbook.pages, book.names)
     demands = Demands(scenario.lab.tolerance, scenario.queue.server_choice)
     table = check_table(found, scenario_draws(found, rubric, own), book.names, demands)
-    workbook.add_figures([table])
+    workbook.add_figures([table], for_marks=True)
     tries = content is not None and book.shows_formulas and scenario.lab.require_formulas
     fragile = fragile_cells(content or b"", book, table, demands) if tries else set()
     return _Scorer(book, workbook, rubric, table, fragile).marks()

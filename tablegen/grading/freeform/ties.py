@@ -92,6 +92,7 @@ class Ties:
         self._pages = {page.sheet.name: page for page in pages}
         self._page, self._rows = table.region.page, table.region.rows
         self._is_volatile = any(map(is_random, self._page.sheet.formulas.values()))
+        self.is_for_marks = False  # then a figure may be rounded only as far as on a handout
         self.totals: set[Position] = set()  # the cells known to be totals under its columns
 
     @property
@@ -109,7 +110,7 @@ class Ties:
         if cell.is_clock:
             whole_minutes = not round(cell.number, 6) % 1 and not exactly
             slack += (1 - 1e-6 if expected.count else 0) if whole_minutes else 1 / 60
-        may_be_cut = not exactly and (bool(expected.count) or not cell.like)
+        may_be_cut = not (exactly or self.is_for_marks) and (bool(expected.count) or not cell.like)
         return any(
             near(cell.number, value * scale, slack * scale)
             or (may_be_cut and _is_cut_short(cell.number, value * scale))

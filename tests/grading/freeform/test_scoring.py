@@ -149,3 +149,16 @@ def test_grade_takes_a_scenario(tmp_path):
     assert results["cy"]["status"] == "review"
     with (tmp_path / "out" / "grades.csv").open(encoding="utf-8-sig") as file:
         assert len(list(csv.DictReader(file))) == 3
+
+
+def test_the_date_in_a_spare_cell_changes_no_mark(tmp_path):
+    # Everyone finds the server free, so only other numbers can show that MAX is missing.
+    quiet = work(E=(0, "=C{r}")) | block("J3", [[999 - row] for row in range(19)])
+    plain, dated = marked(tmp_path, quiet), marked(tmp_path, quiet | cell("T1", "=TODAY()"))
+    assert not plain.mistakes
+    assert dated.score == plain.score < 100
+
+
+def test_a_mean_rounded_to_a_whole_number_is_wrong_as_on_a_handout(tmp_path):
+    sheet = work() | block("A25", [["Average time in system", 6]])  # it is 6.2
+    assert cells(marked(tmp_path, sheet, "statistics = ['mean_time_in_system']")) == ["B25"]
