@@ -3,6 +3,7 @@
 import io
 import random
 import statistics
+import warnings
 
 import ciw
 import openpyxl
@@ -73,6 +74,7 @@ def with_xlsxwriter(sheets, path):
 
 
 def with_openpyxl(paths):
+    warnings.filterwarnings("ignore", module="openpyxl")  # spoilt stored values are no dates
     for path in paths:
         openpyxl.load_workbook(path, data_only=True)
         openpyxl.load_workbook(path).save(io.BytesIO())

@@ -17,7 +17,7 @@ def test_a_call_that_never_ends_fails_alone():
 def test_an_exception_fails_alone():
     results = dict(run_all(math.sqrt, [4, -1, 9], seconds=60))
     assert (results[0], results[2]) == (2, 3)
-    assert results[1].cause.startswith("ValueError")
+    assert results[1].cause == "a fault in tablegen itself (ValueError)"
 
 
 def test_a_crash_is_a_failure_and_the_worker_is_replaced():

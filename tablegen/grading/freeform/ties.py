@@ -113,6 +113,7 @@ class Ties:
         may_be_cut = not (exactly or self.is_for_marks) and (bool(expected.count) or not cell.like)
         return any(
             near(cell.number, value * scale, slack * scale)
+            or (scale == 100 and not exactly and near(cell.number / 100, value))
             or (may_be_cut and _is_cut_short(cell.number, value * scale))
             for value in set(expected.values)
             for scale in cell.scales(in_any_unit=in_any_unit)
