@@ -20,20 +20,12 @@ from tablegen.recalculation.workbook import Workbook
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Values
 from tablegen.rules.model import MAIN, Role
-from tablegen.rules.slips import Slip
+from tablegen.rules.slips import ERROR_CAUSES, Slip
 from tablegen.rules.values import Value
 from tablegen.rules.words import describe, shown
 
 _LONGEST_RULE = 320
 _MOST_INPUTS = 6
-_ERROR_CAUSES = {
-    "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",
-    "#REF!": "It refers to a cell that was deleted, or to a place outside its range.",
-    "#DIV/0!": "It divides by zero or by an empty cell.",
-    "#VALUE!": "It does arithmetic on text, such as a heading or a word.",
-    "#NAME?": "A function or a name in it is misspelt.",
-    "#NUM!": "A number in it is outside what the function takes.",
-}
 
 
 class Explainer:
@@ -104,7 +96,7 @@ class Explainer:
 
     def _detail(self, cell: CellId, slip: Slip) -> str:
         if slip is Slip.ERROR:
-            return _ERROR_CAUSES.get(str(self._judgement.found.get(cell)), "")
+            return ERROR_CAUSES.get(str(self._judgement.found.get(cell)), "")
         if slip is Slip.WRONG_COUNT and (counts := self._diagnoser.wrong_count(cell)):
             return "It divides by {:g}, not by {:g}.".format(*counts)
         if (

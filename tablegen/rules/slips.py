@@ -2,6 +2,16 @@
 
 from enum import Enum
 
+ERROR_CAUSES = {
+    "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",
+    "#REF!": "It refers to a cell that was deleted, or to a place outside its range.",
+    "#DIV/0!": "It divides by zero or by an empty cell.",
+    "#VALUE!": "It does arithmetic on text, such as a heading or a word.",
+    "#NAME?": "A function or a name in it is misspelt.",
+    "#CIRC!": "It depends on its own value, through other cells.",
+    "#NUM!": "A number in it is outside what the function takes.",
+}
+
 
 class Slip(Enum):
     """Each has a name for the class report, and what the student is told."""

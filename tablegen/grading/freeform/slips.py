@@ -5,24 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tablegen.grading.matching import Kind, as_number, is_error, matches
 from tablegen.reading.addresses import shifted
-from tablegen.rules.slips import Slip
+from tablegen.rules.slips import ERROR_CAUSES, Slip
 
-_ERROR_CAUSES = {
-    "#N/A": "A lookup found nothing: check its range, and that it starts at the lowest value.",
-    "#REF!": "It refers to a cell that was deleted, or to a place outside its range.",
-    "#DIV/0!": "It divides by zero or by an empty cell.",
-    "#VALUE!": "It does arithmetic on text, such as a heading or a word.",
-    "#NAME?": "A function or a name in it is misspelt.",
-    "#CIRC!": "It depends on its own value, through other cells.",
-    "#NUM!": "A number in it is outside what the function takes.",
-}
 _LOOKUP = re.compile(r"LOOKUP\(|MATCH\(|INDEX\(", re.I)
 _LOOSE_RANGE = re.compile(r"(!?)(?<![\w$])\$?[A-Z]{1,3}(\d+):\$?[A-Z]{1,3}\$?(\d+)")
 
 
 def explain(slip: Slip, found: object, rule: str) -> str:
     """What a student reads: the kind of mistake, then `rule`, a sentence with their own numbers."""
-    cause = _ERROR_CAUSES.get(str(found), "") if slip is Slip.ERROR else ""
+    cause = ERROR_CAUSES.get(str(found), "") if slip is Slip.ERROR else ""
     return " ".join(filter(None, (slip.advice, cause, rule)))
 
 
