@@ -2,7 +2,8 @@
 
 from pydantic import BaseModel
 
-from tablegen.rules.model import Lesson
+from tablegen.rules.model import Entry, Lesson
+from tablegen.rules.slips import Slip
 
 # With these, service begun without MAX costs a tenth to a fifth of the marks in every template,
 # and one mistyped cell under 3%.
@@ -14,10 +15,20 @@ LESSON_WEIGHTS = {
     Lesson.CHOOSE: 2.0,
     Lesson.BEGIN: 5.0,
 }
+# A column that is known for a wrong idea weighs at least this, so that the idea costs more than a slip.
+_WRONG_IDEA_WEIGHT = 2.0
+# These two make nonsense of what a queue is simulated for: when customers come, and how long they wait.
+_GRAVER_IDEAS = {Slip.NOT_CUMULATIVE: 4.0, Slip.WAIT_WITH_SERVICE: 3.0}
 MAIN_SHEET, SUMMARY_SHEET = "Simulation", "Summary"
 MAIN_WEIGHT, OTHER_WEIGHT = 3.0, 1.0
 # A Summary with fewer statistics than this weighs less, or one of them would count as much as a column.
 FULL_SUMMARY = 12
+
+
+def weight_of(entry: Entry) -> float:
+    """What a column or statistic weighs within its sheet, in a new assignment."""
+    ideas = [_GRAVER_IDEAS.get(mistake.slip, _WRONG_IDEA_WEIGHT) for mistake in entry.mistakes]
+    return max([LESSON_WEIGHTS[entry.lesson], *ideas])
 
 
 class Heading(BaseModel, frozen=True):
