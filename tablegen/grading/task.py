@@ -12,13 +12,13 @@ from tablegen.grading.later_columns import without_later_columns
 from tablegen.grading.matching import Kind, folded, matches
 from tablegen.grading.scheme import (
     FULL_SUMMARY,
-    LESSON_WEIGHTS,
     MAIN_SHEET,
     MAIN_WEIGHT,
     OTHER_WEIGHT,
     SUMMARY_SHEET,
     Heading,
     Scheme,
+    weight_of,
 )
 from tablegen.rules.evaluate import Calculator, Values, evaluate
 from tablegen.rules.keys import is_column, is_in
@@ -212,7 +212,7 @@ class Questions:
                 for key, entry in entries.items()
                 if key in self.asked or (is_column(key) and self.sheet_of(key) in sheets)
             },
-            weights={key: LESSON_WEIGHTS[entries[key].lesson] for key in self.asked},
+            weights={key: weight_of(entries[key]) for key in self.asked},
             sheet_weights=sheet_weights,
         )
 

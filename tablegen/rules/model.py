@@ -12,6 +12,7 @@ from tablegen.rules.slips import Slip
 from tablegen.rules.values import Value
 
 MAIN = "simulation"
+INPUTS = "Inputs"
 
 
 class Role(Enum):
@@ -91,7 +92,7 @@ class Entry:
     format: str = "General"
     unit: str = ""
     shows_unit: bool = True  # a teacher's own heading stands as it is
-    about: str = ""  # said in place of the rule's own words, where those would be hard to follow
+    about: str = ""  # said in place of the rule's own words; `phrases` fills in each {name}
     called: str = ""  # its name in the words of other rules, where its title alone would not tell which
     lesson: Lesson = Lesson.STEP
     # Other routes to the same value. After a slip they part from the rule, yet follow just as well.
@@ -195,7 +196,9 @@ class Model:
     parts: list[Table | Figure] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)  # for the Lab sheet
+    # For the Lab sheet: the paragraphs that set the problem, and the conventions. `phrases` fills both in.
+    problem: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     # What a student could do on a tie if Lab did not say: for each, other rules by key.
     tie_readings: list[dict[str, str]] = field(default_factory=list)
     language: str = ENGLISH

@@ -1,13 +1,12 @@
 """Says a rule in words, with or without a row's own numbers.
 
 The words can be read in one way only: signs bind as in arithmetic, and a phrase that is part of
-something larger stands in brackets.
+something larger stands in brackets. Every heading stands in quotation marks.
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from tablegen.language import ENGLISH, listed, spoken, tr, translatable
@@ -15,11 +14,13 @@ from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.functions import ALL_FUNCTIONS
 from tablegen.rules.guards import unguarded
+from tablegen.rules.model import MAIN
 from tablegen.rules.nodes import Node
-from tablegen.rules.program import Program
-from tablegen.rules.values import Value, text
-
-Numbers = Mapping[str, Sequence[Value]]
+from tablegen.rules.phrases import Numbers as Numbers
+from tablegen.rules.phrases import filled, heading, is_input
+from tablegen.rules.phrases import shown as shown
+from tablegen.rules.program import Program, Rules
+from tablegen.rules.values import text
 
 # How tightly words hold together. A looser part of a tighter whole needs brackets.
 _PHRASE, _JUNCTION, _TEST, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
@@ -44,16 +45,14 @@ _PARTS = {
 _CHOICE = translatable("if {test}, then {then}; otherwise {otherwise}")
 _FURTHER_CHOICE = translatable("if {test}, then {then}; otherwise, {otherwise}")
 _SHIFTS = {-1: translatable("the previous {0}"), 1: translatable("the next {0}")}
-# A heading with one of these in it could be taken for part of the rule, so it is quoted.
-_LIKE_A_RULE = re.compile(r"[+−×*/÷^²³(),;]|\s-|-\s|^[-\d.]|\b(and|or|if|is)\b|^(e|empty|not)$")
+_ROUNDED = {
+    nodes.Constant(0.0): translatable("{0} rounded to a whole number"),
+    nodes.Constant(1.0): translatable("{0} rounded to one decimal"),
+}
+_UNLESS_ZERO = re.compile(
+    r"\[([^]]*\{1\}[^]]*)\]"
+)  # in a draw's phrase: left out if its first parameter is 0
 _OUR_OPENINGS = re.compile(r"(the|a|if|how) ")
-
-
-def shown(value: Value) -> str:
-    """A value as it is quoted in a sentence."""
-    if isinstance(value, float):
-        return f"{round(value, 6):.10g}"
-    return tr("empty") if value in (None, "") else tr(str(value))
 
 
 def describe(program: Program, key: str, row: int, values: Numbers, node: Node | None = None) -> str:
@@ -61,24 +60,46 @@ def describe(program: Program, key: str, row: int, values: Numbers, node: Node |
     return _Speaker(program, key, values, row).say(node or program.rules[key].at(row))
 
 
+def written_words(program: Program, key: str, inputs: Numbers | None) -> str:
+    """The words that were written by hand for a rule, without a full stop. Empty if it has none."""
+    return filled(program, program.entries[key].about, inputs, key)
+
+
 def instruction(program: Program, key: str, inputs: Numbers | None = None) -> str:
-    """The whole rule of `key` as sentences. With `inputs`, a draw gives its parameters as numbers."""
-    if about := program.entries[key].about:
-        return f"{about[:1].upper()}{about[1:]}."
-    speaker, rules = _Speaker(program, key, inputs), program.rules[key]
+    """The whole rule of `key` as sentences. With `inputs`, it quotes their values."""
+    rules = program.rules[key]
     rules = rules.changed(unguarded) if rules.is_own else rules
-    match rules.middle:  # Lab says once, for all columns, that they are empty after the run stops.
-        case nodes.Operation("if", (nodes.Operation("==", (nodes.Cell(read), _)), usual, _)):
-            if read == program.model.stop_key:
-                rules = replace(rules, middle=usual, last=usual)
+    # Lab says once, for all columns, that they are empty after the run stops.
+    rules = rules.changed(lambda node: _unless_empty(node, program.model.stop_key, "No"))
+    if_served = rules.changed(lambda node: _unless_empty(node, f"{MAIN}.outcome", "Served"))
+    sentences = [_capitalised(written_words(program, key, inputs))]
+    if not sentences[0]:
+        sentences = _composed(_Speaker(program, key, inputs), if_served)
+    if if_served.middle != rules.middle:
+        sentences.append(tr("Leave it empty for anyone who is not served"))
+    return " ".join(words if words[-1] in ".?!؟" else f"{words}." for words in sentences)
+
+
+def _unless_empty(node: Node, key: str, word: str) -> Node:
+    """The rule within a test that leaves a cell empty unless the column `key` holds `word`."""
+    match node:
+        case nodes.Operation("if", (nodes.Operation("==", (nodes.Cell(read), wanted)), usual, otherwise)):
+            if (read, wanted, otherwise) == (key, nodes.Constant(word), nodes.Constant("")):
+                return usual
+    return node
+
+
+def _capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _composed(speaker: "_Speaker", rules: Rules) -> list[str]:
     words = speaker.say(rules.middle)
-    sentences = [
-        words[:1].upper() + words[1:] if _OUR_OPENINGS.match(words) or _is_a_phrase(rules.middle) else words
-    ]
+    sentences = [_capitalised(words) if _OUR_OPENINGS.match(words) or _is_a_phrase(rules.middle) else words]
     for edge, node in ((tr("In the first row"), rules.first), (tr("In the last row"), rules.last)):
         if node != rules.middle:
             sentences.append(edge + speaker.difference(rules.middle, node))
-    return ". ".join(sentences) + "."
+    return sentences
 
 
 def _is_a_phrase(node: Node) -> bool:
@@ -92,7 +113,7 @@ def _is_a_phrase(node: Node) -> bool:
 class _Speaker:
     def __init__(self, program: Program, key: str, values: Numbers | None, row: int | None = None) -> None:
         self._program, self._table, self._values, self._row = program, program.table_of(key), values, row
-        self._is_own = program.entries[key].is_own
+        self._key, self._is_own = key, program.entries[key].is_own
 
     def say(self, node: Node, tightest: int = _PHRASE) -> str:
         words, binding = self._said(node)
@@ -121,7 +142,7 @@ class _Speaker:
                 name = tr(_SHIFTS[shift]).format(self._name(key)) if shift else self._name(key)
                 return name + self._value(key, shift), _ATOM
             case nodes.Single(key):
-                return self._name(key) + self._value(key, 0), _ATOM
+                return self._single(key), _ATOM
             case nodes.Range(key, part):
                 in_own_table = self._table is self._program.table_of(key)
                 return (tr(_PARTS[part]) if in_own_table else "{0}").format(self._name(key)), _ATOM
@@ -134,9 +155,7 @@ class _Speaker:
             case nodes.Defined("{0}" | nodes.GUARD, (argument,), _):
                 return self._said(argument)
             case nodes.Defined(phrase, (argument, *parameters), _):
-                return tr(phrase).format(
-                    self.say(argument, _ATOM), *map(self._parameter, parameters)
-                ), _PHRASE
+                return self._draw(tr(phrase), argument, list(map(self._parameter, parameters))), _PHRASE
             case nodes.Operation():
                 return self._operation(node)
             case nodes.Call():
@@ -151,23 +170,28 @@ class _Speaker:
         return tr("how often {tests}", tests=tests), _PHRASE
 
     def _name(self, key: str) -> str:
-        entry, table = self._program.entries[key], self._program.table_of(key)
-        if entry.called:
-            return entry.called
-        name = f"“{entry.title}”" if _LIKE_A_RULE.search(entry.title) else entry.title
-        if table and self._table and table is not self._table:
-            titles = Counter(other.title for other in self._program.entries.values())
-            return (
-                tr("{column} on {sheet}", column=name, sheet=tr(table.sheet))
-                if titles[entry.title] > 1
-                else name
-            )
-        return name
+        return heading(self._program, key, self._key)
+
+    def _single(self, key: str) -> str:
+        """A figure. An input that is the same for every student is quoted in the instructions too."""
+        entry = self._program.entries[key]
+        if self._values is None or not is_input(entry) or (entry.rule and not entry.called):
+            return self._name(key) + self._value(key, 0)
+        value = shown(self._values[key][0], entry.format)
+        is_a_plain_parameter = entry.called and not value.startswith("-")
+        return value if is_a_plain_parameter else f"{self._name(key)} ({value})"
+
+    def _draw(self, phrase: str, number: Node, parameters: list[str]) -> str:
+        if parameters:
+            phrase = _UNLESS_ZERO.sub("" if parameters[0] == "0" else r"\1", phrase)
+        return phrase.format(self.say(number, _ATOM), *parameters)
 
     def _value(self, key: str, shift: int) -> str:
         if self._values is None or self._row is None:
             return ""
-        return f" ({shown(self._values[key][self._row + shift if '.' in key else 0])})"
+        value = self._values[key][self._row + shift if "." in key else 0]
+        is_a_clock = "h:m" in (number_format := self._program.entries[key].format)
+        return f" ({shown(value, number_format) if is_a_clock else shown(value)})"
 
     def _parameter(self, node: Node) -> str:
         if self._values is None:
@@ -215,6 +239,8 @@ class _Speaker:
         if name == "choose":
             cases = (tr(template).format(said[0], *case) for case in enumerate(said[1:], 1))
             return "; ".join(cases), _PHRASE
+        if name == "round" and arguments[-1] in _ROUNDED:
+            template = _ROUNDED[arguments[-1]]
         if name == "power" and arguments[1] in _RAISED:
             return said[0] + _RAISED[arguments[1]], _POWER
         binding = _POWER if "^" in template else _TEST if nodes.is_test(node) else _PHRASE

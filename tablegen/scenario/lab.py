@@ -14,6 +14,7 @@ class Lab(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    story: Annotated[str, Field(max_length=2000)] = ""  # opens the handout
     instructions: Annotated[str, Field(max_length=8000)] = ""
     columns: tuple[str, ...] | None = None
     statistics: tuple[str, ...] | None = None

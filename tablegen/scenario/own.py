@@ -55,6 +55,7 @@ def title_of(name: str) -> str:
 
 Name = Annotated[str, AfterValidator(_check_name)]
 Rule = Annotated[str, Field(min_length=1, max_length=1000)]
+Words = Annotated[str, Field(max_length=1000)]
 Decimals = Annotated[int, Field(strict=True, ge=0, le=9)]
 
 
@@ -94,6 +95,7 @@ class OwnInput(Named):
 
 class OwnStatistic(Named):
     rule: Rule
+    words: Words = ""
 
 
 class OwnColumn(Named, Source):
@@ -101,6 +103,7 @@ class OwnColumn(Named, Source):
 
     rule: Rule | None = None
     first: Rule | None = None
+    words: Words = ""  # the rule as students read it
     values: Annotated[tuple[Number | Title, ...], Pasted, PastedWords] | None = None
     when: Rule | None = None  # only the rows that pass this test take the next value or random number
     random: Switch = False
@@ -115,8 +118,8 @@ class OwnColumn(Named, Source):
             raise Mistake(
                 "when", "goes only with values or random = true, and not with every.", "Remove one."
             )
-        if self.first and not self.rule:
-            raise Mistake("first", "goes only with a rule.", "Remove it.")
+        if not self.rule and (self.first or self.words):
+            raise Mistake("first" if self.first else "words", "goes only with a rule.", "Remove it.")
         if not self.random and (self.digits or self.random_numbers or self.every > 1):
             raise Mistake("random", "must be true where digits, every or random_numbers is set.")
         return self

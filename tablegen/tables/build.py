@@ -39,6 +39,7 @@ from tablegen.tables.summary.spread import add_spread
 from tablegen.tables.summary.statistics import add_statistics
 from tablegen.tables.teachers.checks import check_own_length
 from tablegen.tables.teachers.parts import add_own_parts, own_model
+from tablegen.tables.teachers.places import check_places
 from tablegen.tables.teachers.span import keep_to_span
 from tablegen.tables.timeline.by_event import add_by_event
 from tablegen.tables.timeline.by_time_step import add_by_time_step
@@ -68,10 +69,14 @@ def build_model(scenario: AnyScenario, numbers: Numbers) -> Model:
             check_own_length(Program(model), scenario)
         if scenario.lab.asks(INPUTS):
             model = with_ranges_asked(model)
-        if not scenario.layout.model_fields_set:
-            return translated(model)
-        arrangement = Arrangement(model, scenario)
-        return arrangement.with_headings(translated(arrangement.arranged()))
+        model.problem[:0] = filter(None, [Translated(tr(scenario.lab.story.strip()))])
+        if scenario.layout.model_fields_set:
+            arrangement = Arrangement(model, scenario)
+            model = arrangement.with_headings(translated(arrangement.arranged()))
+        else:
+            model = translated(model)
+        check_places(model, scenario)
+        return model
 
 
 def _queue_model(scenario: Scenario, numbers: Numbers) -> Model:

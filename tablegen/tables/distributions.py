@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tablegen.language import owned, tr, translatable
+from tablegen.rules.model import INPUTS as INPUTS
 from tablegen.rules.model import Allowed, Column, Definition, Figure, Lesson, Model, Role, Table, numbering
 from tablegen.scenario import distributions as kinds
 from tablegen.scenario.distributions import Distribution, Source
 from tablegen.scenario.numbers import DECIMALS, Numbers
 
-INPUTS = "Inputs"
 PROBABILITY = Allowed(0, 1)
 _POSITIVE = Allowed(1e-9)
 
@@ -60,7 +60,7 @@ class Drawing:
             return self._in_table(phrase), []
         if isinstance(distribution, kinds.Integers):
             low, high = f"{self.name}_low", f"{self.name}_high"
-            phrase = tr("a whole number from {1} to {2}: multiply {0} by {3}, round down, and add {1}")
+            phrase = tr("a whole number from {1} to {2}: multiply {0} by {3} and round down[, then add {1}]")
             return phrase, [low, high, f"{high} - {low} + 1"]
         return "", []
 

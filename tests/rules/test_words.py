@@ -22,10 +22,10 @@ from tablegen.rules.words import instruction
 
 ROWS = 5
 COLUMNS = {
-    "Observed": [2.37, -1.41, 0.63, 7.19, 4.03],
-    "Stock": [3.0, 1.0, 2.0, 1.0, 3.0],
+    "“Observed”": [2.37, -1.41, 0.63, 7.19, 4.03],
+    "“Stock”": [3.0, 1.0, 2.0, 1.0, 3.0],
     "“Gain − Loss”": [0.83, 5.27, -3.11, 1.93, 2.71],
-    "Rising": [-9.0, -1.0, 2.0, 4.0, 6.0],
+    "“Rising”": [-9.0, -1.0, 2.0, 4.0, 6.0],
 }
 NAMES = dict(zip("xnyr", COLUMNS, strict=True))
 RATE = 1.73
@@ -92,6 +92,7 @@ PHRASES = {
     "the last place where @ is at most @": lambda cells, x: last_place(cells, x) + 1,
     "the value of @ in the last place where @ is at most @": lambda a, b, x: a[last_place(b, x)],
     "@ rounded to @ decimals": lambda x, n: round(x + math.copysign(1e-11, x), int(n)),
+    "@ rounded to one decimal": lambda x: round(x + math.copysign(1e-11, x), 1),
     "@ rounded down": lambda x: math.floor(nudged(x)),
     "@ rounded up": lambda x: math.ceil(nudged(x)),
     "the absolute value of @": abs,
@@ -133,7 +134,7 @@ class Reader:
         names = "|".join(COLUMNS)
         text = re.sub(rf"the cells from ({names}) to ({names})", self.across, text)
         parts = " in all rows| in the rows above| in the rows so far"
-        text = re.sub(rf"(the previous |the next )?({names}|Rate)({parts})?", self.named, text)
+        text = re.sub(rf"(the previous |the next )?({names}|“Rate”)({parts})?", self.named, text)
         while bracket := re.search(r"(ln|sin|cos|√)?\(([^()]*)\)", text):
             text = text[: bracket.start()] + self.bracketed(*bracket.groups()) + text[bracket.end() :]
         return self.plain(text)
@@ -299,13 +300,13 @@ def test_guards_change_neither_the_values_nor_the_words_of_a_random_rule():
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        ("(x - 10) ** 2 / 10", "(Observed − 10)² ÷ 10."),
-        ("(k * x + n) % 16", "The remainder when (Rate × Observed + Stock) is divided by 16."),
-        ("-ln(1 - x) / k", "−ln(1 − Observed) ÷ Rate."),
-        ("max(0, x - n)", "The greater of 0 and (Observed − Stock)."),
+        ("(x - 10) ** 2 / 10", "(“Observed” − 10)² ÷ 10."),
+        ("(k * x + n) % 16", "The remainder when (“Rate” × “Observed” + “Stock”) is divided by 16."),
+        ("-ln(1 - x) / k", "−ln(1 − “Observed”) ÷ “Rate”."),
+        ("max(0, x - n)", "The greater of 0 and (“Observed” − “Stock”)."),
         (
             "previous(x, k) + n",
-            "The previous Observed + Stock. In the first row, take Rate for the previous Observed.",
+            "The previous “Observed” + “Stock”. In the first row, take “Rate” for the previous “Observed”.",
         ),
     ],
 )

@@ -15,7 +15,7 @@ from tablegen.language import speaking, tr
 from tablegen.rules.keys import is_in
 from tablegen.rules.model import MAIN, ON_ARRIVAL, ON_LEAVING, Column, Event, Moment
 from tablegen.rules.program import Program
-from tablegen.rules.words import describe, shown
+from tablegen.rules.words import describe, shown, written_words
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.tables.customers.station import server_name
@@ -46,11 +46,11 @@ def _station_sizes(scenario: Scenario, trace: Trace) -> list[int]:
 
 
 def _filled(preview: Preview, row: int, columns: list[int]) -> dict[str, Any]:
-    program, rules = preview.task.program, []
+    program, values, rules = preview.task.program, preview.task.key, []
     for column in (preview.columns[at] for at in columns):
         if column.key in program.rules and column.cells[row]:
             entry = program.entries[column.key]
-            words = entry.about or describe(program, column.key, row, preview.task.key)
+            words = written_words(program, column.key, values) or describe(program, column.key, row, values)
             rules.append([entry.title, column.cells[row], words])
     return {"row": row, "columns": columns, "rules": rules}
 

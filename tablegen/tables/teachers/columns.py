@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from tablegen.errors import InputError
+from tablegen.language import Translated, tr
 from tablegen.rules.exact import MOST_DIGITS, with_products_split
 from tablegen.rules.function_of import function_of
 from tablegen.rules.model import Allowed, Column, Lesson, Model, Role, Sheet, Table, numbering
@@ -22,6 +23,11 @@ def number_format(part: Named, value: float = 0.0) -> str:
     if part.decimals is None:
         return "0" if _LONGEST_GENERAL < abs(value) < 10**MOST_DIGITS and value.is_integer() else "General"
     return f"0.{'0' * part.decimals}".rstrip(".")
+
+
+def own_words(words: str) -> str:
+    """A teacher's words for a rule, translated if they are a template's, and without their full stop."""
+    return Translated(tr(" ".join(words.split())).removesuffix("."))
 
 
 def exact_rule(rule: str | None, scenario: Base) -> str:
@@ -75,6 +81,7 @@ def _ruled(column: OwnColumn, written: str, scenario: Base, names: Collection[st
         format=number_format(column) if rule == written or column.decimals is not None else "0",
         rule=rule,
         first=first,
+        about=own_words(column.words),
         lesson=_lesson(column, names, scenario),
         is_own=True,
     )

@@ -31,6 +31,7 @@ from tablegen.tables.teachers.columns import (
     listed_length,
     number_format,
     own_column,
+    own_words,
 )
 
 _LONGEST_SHEET_NAME = 31
@@ -128,10 +129,16 @@ def _total(own: OwnColumn) -> Figure:
 
 def _add_statistics(model: Model, scenario: Base) -> None:
     for own in scenario.statistics:
-        rule, shown = exact_rule(own.rule, scenario), number_format(own)
-        model.add(
-            Figure(name=own.name, title=own.label, rule=rule, format=shown, section="Statistics", is_own=True)
+        figure = Figure(
+            name=own.name,
+            title=own.label,
+            rule=exact_rule(own.rule, scenario),
+            about=own_words(own.words),
+            format=number_format(own),
+            section="Statistics",
+            is_own=True,
         )
+        model.add(figure)
 
 
 def _before_their_times(main: Table, early: list[Column], scenario: Base) -> list[Column]:
