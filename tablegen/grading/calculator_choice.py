@@ -1,23 +1,31 @@
 """Decides which values and which calculator to believe for one workbook, and judges it on those."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property, partial
 
 from tablegen.grading.follow_through import Judgement
 from tablegen.grading.formula_trials import Trials, Trier
 from tablegen.grading.located import Located
+from tablegen.grading.marks import Untried
 from tablegen.grading.matching import is_error
-from tablegen.grading.task import Task
+from tablegen.grading.task import CellId, Task
 from tablegen.language import tr, translatable
 from tablegen.reading.formulas import is_random
+from tablegen.recalculation.built_in import is_dependable
 from tablegen.recalculation.cells import CIRCULAR, Cells, Edits, NotCalculated, Runner, same, stored
 from tablegen.recalculation.workbook import Workbook
 
 _COMPARES = re.compile(r"IFS?\(|MATCH\(|.[<>=]", re.I)
 _PLAIN_ERRORS = frozenset({"#DIV/0!", "#N/A", "#VALUE!", "#REF!", CIRCULAR})
-_UNTRIED = "The formulas could not be tried on other numbers ({}), so each that reads a cell got its marks."
+_UNTRIED = (
+    "The formulas of {columns} could not be tried on other numbers ({cause}), "
+    "so each that reads a cell got its marks."
+)
+_MOST_NAMED = 4
 _OUT_OF_DATE = translatable("The values stored in the file were out of date, so it was calculated again.")
 _DOUBLE_ZERO = "The handout holds the digits 00 as 0, while its ranges end at 100. They were taken as 100."
 
@@ -60,9 +68,7 @@ class _Chooser:
         quick, cause = None, "the built-in calculator took too long or failed"
         if calculators is Calculators.NONE:
             return self._untried(None, cause)
-        if self._located.in_arrays:
-            cause = "the built-in calculator cannot follow an array formula"
-        elif calculators is Calculators.BOTH:
+        if calculators is Calculators.BOTH:
             try:
                 quick = self._tried(partial(self._workbook.by_built_in, wanted=self._wanted), is_office=False)
                 cause = "the built-in calculator cannot be relied on for its formulas"
@@ -79,7 +85,49 @@ class _Chooser:
                     wrong = {key for key, _ in quick.judgement.expected}
                     quick.trials.faulty -= {cell for cell in self._comparing(quick) if cell[0] not in wrong}
                 return quick
-            return self._untried(quick, f"{cause}; {error}")
+            cause = f"{cause}; {error}"
+        if calculators is Calculators.BOTH and self._has_values:
+            with suppress(NotCalculated):
+                return self._tried_in_part(cause)
+        return self._untried(quick, cause)
+
+    def _tried_in_part(self, cause: str) -> Judged:
+        """Sets aside each column that the built-in calculator cannot follow, and tries the others."""
+        run, formulas = partial(self._workbook.by_built_in, wanted=self._wanted), self._located.formulas
+        uncommon = {key for (key, _), formula in formulas.items() if not is_dependable(formula)}
+        in_order = dict.fromkeys(key for key, _ in (*self._as_stored.verdicts, *formulas))
+        # One such column spoils those that read it, so they go one at a time, the likeliest first.
+        suspects = sorted(in_order, key=lambda key: key not in uncommon)
+        rest, untried = self, set[CellId]()
+        while differing := rest._not_reproduced(run):
+            key = next(key for key in suspects if key in differing)
+            untried |= {cell for cell in formulas if cell[0] == key}
+            located = replace(self._located, untried=self._located.untried | untried)
+            rest = _Chooser(self._task, self._workbook, located)
+        judged = rest._tried(run, is_office=False)
+        judged.trials.untried = untried
+        judged.doubts += self._doubts_on(untried, cause)
+        return judged
+
+    def _not_reproduced(self, run: Runner) -> set[str]:
+        """The keys of the formulas that give another value than the file stores."""
+        (again,) = run([self._pinned])
+        differing = [
+            place for place in again.keys() - self._pinned if not same(self._stored[place], again[place])
+        ]
+        return {self._located.keys[place] for place in differing}
+
+    def _doubts_on(self, untried: Collection[CellId], cause: str) -> list[str]:
+        """A right value that could as well have been typed leaves no doubt, whatever its formula."""
+        questions, failed = self._task.questions, self._as_stored.expected
+        titles = dict.fromkeys(
+            self._task.program.entries[key].title
+            for key, row in self._located.formulas
+            if (key, row) in untried
+            and (questions.needs_formula(key) or (key, row) in failed if key in questions.asked else failed)
+        )
+        named = ", ".join(list(titles)[:_MOST_NAMED]) + " and more" * (len(titles) > _MOST_NAMED)
+        return [Untried(_UNTRIED.format(columns=named, cause=cause))] if titles else []
 
     def _is_convincing(self, quick: Judged) -> bool:
         """Whether the built-in calculator's verdict can stand without asking LibreOffice."""
@@ -172,8 +220,7 @@ class _Chooser:
         if not self._has_values:
             doubt = f"The file stores no values and could not be calculated ({cause}). Open it and save it."
             return Judged(self._as_stored, doubts=[doubt], has_values=False)
-        matters = self._task.lab.require_formulas or self._as_stored.expected
-        return Judged(self._as_stored, doubts=[_UNTRIED.format(cause)] if matters else [])
+        return Judged(self._as_stored, doubts=self._doubts_on(self._located.formulas, cause))
 
     @cached_property
     def _pinned(self) -> Edits:

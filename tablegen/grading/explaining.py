@@ -81,8 +81,7 @@ class Explainer:
         key, places = cell[0], self._located.places
         formula, right_formulas, trial = "", {}, self._trials.failures.get(cell)
         if cell in self._located.formulas:
-            sheet = next(sheet for sheet in self._workbook.as_read.sheets if sheet.name == places[cell][0])
-            formula = sheet.formulas.get(places[cell][1:], self._located.formulas[cell])
+            formula = self._workbook.formula_as_typed(places[cell])
         wants_formula = (formula or self._task.questions.needs_formula(key)) and cell in places
         may_show = self._task.lab.show_formulas and self._located.notation.is_the_models
         if wants_formula and may_show and slip not in _OF_THE_WHOLE_LIST:

@@ -28,6 +28,7 @@ class Trials:
     # Columns that stood still when they should have moved, as links to pasted values do.
     frozen: set[str] = field(default_factory=set)
     were_run: bool = False
+    untried: set[CellId] = field(default_factory=set)  # formulas that no calculator could follow
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Trier:
 
     def edits(self) -> list[Edits]:
         """The values to type into the workbook for the next round, a set for each run."""
-        places, typeable = self._located.places, self._typeable - self._located.in_arrays
+        places, typeable = self._located.places, self._typeable
         return [
             {
                 places[cell]: self._located.notation.write(cell, value)

@@ -71,7 +71,6 @@ class Located:
     places: dict[CellId, Place] = field(default_factory=dict)
     formulas: dict[CellId, str] = field(default_factory=dict)
     live: set[CellId] = field(default_factory=set)  # formulas that read a cell: not =14, nor =9+5
-    in_arrays: set[CellId] = field(default_factory=set)  # these cannot be typed over one by one
     # Cells that trials type right values over, since other numbers would not show their rule.
     untried: set[CellId] = field(default_factory=set)
     doubts: list[str] = field(default_factory=list)
@@ -89,22 +88,12 @@ class Located:
     def add(self, cell: CellId, sheet: Sheet, at: Position) -> None:
         self.places[cell] = (sheet.name, *at)
         if formula := sheet.formulas.get(at):
-            self._add_formula(cell, formula)
+            self.formulas[cell] = formula
+            if is_live(formula):
+                self.live.add(cell)
 
     def add_arrays(self, workbook: Workbook) -> None:
-        """Give each cell that an array formula fills that formula."""
-        formulas = {sheet.name: sheet.formulas for sheet in workbook.book.sheets}
-        for name, rows, columns in workbook.arrays() if self.formulas else ():
-            for cell, (sheet, row, column) in self.places.items():
-                formula = formulas.get(name, {}).get((rows[0], columns[0]))
-                if formula and sheet == name and row in rows and column in columns:
-                    self._add_formula(cell, formula)
-                    self.in_arrays.add(cell)
-
-    def _add_formula(self, cell: CellId, formula: str) -> None:
-        self.formulas[cell] = formula
-        if is_live(formula):
-            self.live.add(cell)
+        """Nothing is left to add: `workbook.book` has a formula in each cell of an array."""
 
     @cached_property
     def keys(self) -> dict[Place, str]:
@@ -113,9 +102,7 @@ class Located:
     def form(self, cell: CellId) -> str:
         """A cell's formula, as a text that is the same for all those dragged from it."""
         formula = self.formulas.get(cell, "")
-        return (
-            formula if cell in self.in_arrays or not formula else dragged_form(formula, self.places[cell][1])
-        )
+        return formula and dragged_form(formula, self.places[cell][1])
 
     def dragged(self, cell: CellId) -> frozenset[CellId]:
         """The cells of a column that have one formula. The first row stands alone, as its rule often does."""

@@ -42,7 +42,6 @@ def locate(task: Task, workbook: Workbook) -> Located:
     figures = [figure for name, figure in task.program.model.figures.items() if name in questions.asked]
     for name in dict.fromkeys(figure.sheet for figure in figures):
         _add(located, finder.best(name, finder.statistics([one for one in figures if one.sheet == name])))
-    located.add_arrays(workbook)
     lost: dict[str, list[str]] = {}
     for key, rows in questions.asked.items():
         if rows and not any((key, row) in located.places for row in rows):

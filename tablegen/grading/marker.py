@@ -12,7 +12,7 @@ from tablegen.grading.diagnoses import Diagnoser
 from tablegen.grading.explaining import Explainer
 from tablegen.grading.follow_through import FAILED, Verdict
 from tablegen.grading.located import Located
-from tablegen.grading.marks import Marks, Unearned
+from tablegen.grading.marks import Marks, Unearned, Untried
 from tablegen.grading.matching import is_nothing, matches
 from tablegen.grading.mistakes import Mistake, spans
 from tablegen.grading.other_numbers import other_numbers
@@ -65,10 +65,12 @@ def marks_of(judged: Judged, workbook: Workbook, located: Located, *, is_another
     if opaque := {cell for cell, formula in located.formulas.items() if _SHEETS_ONLY in formula}:
         judged.trials.faulty -= opaque
         located.live |= opaque
-        judged.doubts.append("Some formulas work only in Google Sheets. They got their marks untried.")
+        judged.doubts.append(
+            Untried("Some formulas work only in Google Sheets. They got their marks untried.")
+        )
     formulas_unseen = not book.shows_formulas and book.kind != "csv" and task.lab.require_formulas
     if formulas_unseen:
-        judged.doubts.append(_NO_FORMULAS.format(book.kind))
+        judged.doubts.append(Untried(_NO_FORMULAS.format(book.kind)))
     marks = _Marker(judged, workbook, located).marks(formulas_unseen=formulas_unseen, is_anothers=is_anothers)
     if notes := marks.annotations():
         marks.pictures = pictures(with_cells(book, judged.calculated), located.places.values(), notes)
@@ -190,7 +192,8 @@ class _Marker:
         formulas = (failed & self._located.live) - self._trials.faulty
         formulas -= {cell for cell in formulas if self._reads_a_changed_given(cell)}
         spread = {cell for cell in formulas if self._judgement.verdicts[cell] is Verdict.SPREAD}
-        excusable = spread | (formulas - self._located.untried if self._trials.were_run else set())
+        tried = formulas - self._located.untried - self._trials.untried
+        excusable = spread | (tried if self._trials.were_run else set())
         # If that excuses all, the mistake is in a grey cell, and costs where it shows.
         return spread if excusable == failed else excusable
 

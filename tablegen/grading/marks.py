@@ -12,6 +12,12 @@ from tablegen.language import tr
 _SMALLEST_LOSS = 0.01  # scores have two decimals
 
 
+class Untried(str):
+    """A doubt that says only that formulas could not be tried. The teacher can settle all such at once."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Part:
     name: str

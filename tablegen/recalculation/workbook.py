@@ -1,22 +1,22 @@
 """A user's file, made ready for either calculator."""
 
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from html import escape
 
-from tablegen.editing.package import Package, UnusualPackage
+from tablegen.editing.package import Package
 from tablegen.editing.rebuild import rebuilt
 from tablegen.reading import Book, TimeValue, position
 from tablegen.reading.formulas import Precedents
 from tablegen.recalculation import built_in, office
 from tablegen.recalculation.cells import Cells, Edits, NotCalculated, Place
+from tablegen.recalculation.formula_tree import as_typed
 from tablegen.recalculation.plain_formulas import plain_formulas
+from tablegen.recalculation.spills import unspilled
 
 _FORMULA = re.compile(r'(<c [^>]*?\br="(\w+)"[^>]*(?<!/)>\s*)<f\b([^>]*?)(?:/>|>[^<]*</f>)')
-_ARRAY = re.compile(r'<f (?=[^>]*t="array")[^>]*\bref="(\w+):(\w+)"')
 
 
 class Workbook:
@@ -25,14 +25,9 @@ class Workbook:
     def __init__(self, content: bytes, as_read: Book) -> None:
         self.content, self.as_read = content, as_read
         self._plain = plain_formulas(content, as_read)
-        self.book, self._typed = as_read, Cells()
-        if self._plain:
-            self.book = replace(
-                as_read, sheets=[replace(s, formulas=dict(s.formulas)) for s in as_read.sheets]
-            )
-            formulas = {sheet.name: sheet.formulas for sheet in self.book.sheets}
-            for (sheet, row, column), formula in self._plain.items():
-                formulas[sheet][row, column] = formula
+        plain = _with_formulas(as_read, self._plain)
+        self._unspilled = unspilled(plain)
+        self.book, self._typed = _with_formulas(plain, self._unspilled), Cells()
 
     def with_typed(self, cells: Cells) -> "Workbook":
         """The same file, as if these values were typed over their cells' formulas."""
@@ -48,16 +43,16 @@ class Workbook:
     def precedents(self) -> Precedents:
         return Precedents(self.book)
 
-    def arrays(self) -> list[tuple[str, range, range]]:
-        """The sheet, rows and columns that each array formula fills. A file shows it in the first cell."""
-        found = []
-        with suppress(UnusualPackage, ValueError):
-            package = Package(self._xlsx)
-            for sheet, part in package.sheets().items():
-                for corners in _ARRAY.findall(package[part]):
-                    (top, left), (bottom, right) = map(position, corners)
-                    found.append((sheet, range(top, bottom + 1), range(left, right + 1)))
-        return found
+    def formula_as_typed(self, place: Place) -> str:
+        """What Excel shows in a cell's formula bar: for a cell of a spill, the formula that fills it."""
+        name, row, column = place
+        sheet = next(sheet for sheet in self.as_read.sheets if sheet.name == name)
+        anchors = (
+            (top, left)
+            for (top, left), (bottom, right) in sheet.arrays.items()
+            if top <= row <= bottom and left <= column <= right
+        )
+        return as_typed(sheet.formulas.get(next(anchors, (row, column)), ""))
 
     def by_built_in(self, runs: Sequence[Edits], wanted: Sequence[Place]) -> list[Cells]:
         return built_in.runs(self._xlsx, self._after_typing(runs), wanted)
@@ -90,8 +85,8 @@ class Workbook:
 
     @cached_property
     def _xlsx(self) -> bytes:
-        if self.book.kind != "xlsx":
-            return rebuilt(self.book)
+        if self.book.kind != "xlsx" or self._unspilled:
+            return rebuilt(_as_single_arrays(self.book, self._unspilled))
         if not self._plain:
             return self.content
         package = Package(self.content)
@@ -103,6 +98,25 @@ class Workbook:
         formula = self._plain.get((sheet, *position(cell[2])))
         kind = "" if "shared" in cell[3] else cell[3]
         return f"{cell[1]}<f{kind}>{escape(formula[1:], quote=False)}</f>" if formula else cell[0]
+
+
+def _with_formulas(book: Book, formulas: Mapping[Place, str]) -> Book:
+    if not formulas:
+        return book
+    sheets = {s.name: replace(s, formulas=dict(s.formulas), values=dict(s.values)) for s in book.sheets}
+    for (name, row, column), formula in formulas.items():
+        if (row, column) not in sheets[name].formulas:
+            sheets[name].values.setdefault((row, column), "")  # A spill's empty text reads as no cell.
+        sheets[name].formulas[row, column] = formula
+    return replace(book, sheets=list(sheets.values()))
+
+
+def _as_single_arrays(book: Book, places: Iterable[Place]) -> Book:
+    """With each of these cells an array formula by itself, as SUM(A1:A9*B1:B9) must be in LibreOffice."""
+    sheets = {sheet.name: replace(sheet, arrays=dict(sheet.arrays)) for sheet in book.sheets}
+    for name, row, column in places:
+        sheets[name].arrays[row, column] = row, column
+    return replace(book, sheets=list(sheets.values()))
 
 
 def with_cells(book: Book, cells: Cells) -> Book:

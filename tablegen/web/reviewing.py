@@ -51,6 +51,8 @@ def decide(name: str, place: int) -> Response | tuple[str, int]:
         with site().editing:
             if "owner" in form:
                 classes.record_owner(folder.path, form["owner"], form["file"])
+            elif "untried" in form:
+                classes.accept_untried(folder.path)
             else:
                 score = form["score"].strip() or ("ok" if form["action"] == "accept" else "")
                 classes.record_score(folder.path, form["id"], score, form["comment"], form["fingerprint"])

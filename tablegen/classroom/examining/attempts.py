@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cmp_to_key
 
 from tablegen.classroom.examining.examiner import Examined, Job
-from tablegen.classroom.examining.results import BUG_REPORT, Result
+from tablegen.classroom.examining.results import BUG_REPORT, Aside, Result
 from tablegen.classroom.people.students import Directory, Student
 from tablegen.errors import Message, Sentence, TextFile
 from tablegen.language import tr
@@ -189,17 +189,16 @@ class Settler:
                 )
             )
             result.remarks += [
-                f"The earlier {file.name} would score {file.marks.score:g}."
+                Aside(f"The earlier {file.name} would score {file.marks.score:g}.")
                 for file in earlier
                 if file.marks.score > chosen.marks.score
             ]
         named = chosen.job.named
         if named and named != chosen.owner and named in self._files:
-            result.remarks.append(
-                f"The file is named for {self._directory.students[named]}, but its content is this student's."
-            )
+            other = self._directory.students[named]
+            result.remarks.append(Aside(f"The file is named for {other}, but its content is this student's."))
         if chosen.job.submission.sender.late:
-            result.remarks.append("The course system marks it as late.")
+            result.remarks.append(Aside("The course system marks it as late."))
         self.ignored += [_why_not_marked(file) for file in files if file is not chosen]
 
 
@@ -213,7 +212,7 @@ def _attempts(files: list[Examined]) -> tuple[list[Examined], list[Examined]]:
 
 def _better_than_chosen(passed_over: list[Examined], score: float) -> list[str]:
     return [
-        f"You chose the file that counts. Their {file.name} would score {file.marks.score:g}."
+        Aside(f"You chose the file that counts. Their {file.name} would score {file.marks.score:g}.")
         for file in passed_over
         if file.marks.parts and file.marks.score > score
     ]

@@ -10,13 +10,19 @@ from tablegen.classroom.examining.pairs import Pair
 from tablegen.classroom.examining.submissions import Submission
 from tablegen.classroom.examining.traits import Traits
 from tablegen.classroom.people.students import Student
-from tablegen.grading.marks import Marks
+from tablegen.grading.marks import Marks, Untried
 from tablegen.grading.mistakes import plain
 
 FORMAT = 1
 BUG_REPORT = "bug-report.txt"
 Status = Literal["graded", "review", "missing", "unreadable"]
 STATUSES: tuple[Status, ...] = ("graded", "review", "unreadable", "missing")
+
+
+class Aside(str):
+    """A remark that only informs the teacher, and is no reason for review."""
+
+    __slots__ = ()
 
 
 @dataclass
@@ -40,6 +46,13 @@ class Result:
     @property
     def has_feedback(self) -> bool:
         return self.submission is not None or self.overridden
+
+    @property
+    def is_only_untried(self) -> bool:
+        """Whether it waits for the teacher only because formulas could not be tried."""
+        reasons = [remark for remark in self.remarks if not isinstance(remark, Aside)]
+        has_a_score = self.status == "review" and self.score is not None
+        return has_a_score and bool(reasons) and all(isinstance(reason, Untried) for reason in reasons)
 
     @property
     def fingerprint(self) -> str:
@@ -82,6 +95,7 @@ class Result:
             "feedback": self.stem if self.has_feedback else None,
             "late": bool(self.submission and self.submission.sender.late),
             "overridden": self.overridden,
+            "untried": self.is_only_untried,
             "comment": self.comment,
             "notes": self.remarks + self.notes,
         }

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tablegen.classroom.assignment.stored import read_assignment
 from tablegen.classroom.returning.override_rows import COLUMNS, FINGERPRINT, override_rows
-from tablegen.classroom.returning.overrides import FILE_NAME, NOBODY, by_student, override_of
+from tablegen.classroom.returning.overrides import ACCEPT, FILE_NAME, NOBODY, UNTRIED, by_student, override_of
 from tablegen.files import write_whole
 
 _Row = dict[str, str]
@@ -21,6 +21,13 @@ def record_score(folder: Path, id_: str, score: str, comment: str, fingerprint: 
     cells = {"id": id_, "score": score.strip(), "comment": " ".join(comment.split())}
     with _rows(folder) as rows:
         _own_row(folder, rows, cells).update(cells | {FINGERPRINT: fingerprint if cells["score"] else ""})
+
+
+def accept_untried(folder: Path) -> None:
+    """Accepts the score of all work that waits only because its formulas could not be tried, now or later."""
+    with _rows(folder) as rows:
+        rows[:] = [row for row in rows if row.get("id", "").casefold() != UNTRIED]
+        rows.append({"id": UNTRIED, "score": ACCEPT})
 
 
 def record_owner(folder: Path, id_: str, file: str) -> None:

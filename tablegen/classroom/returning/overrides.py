@@ -14,7 +14,8 @@ from tablegen.typed_numbers import parse_number
 FILE_NAME = "overrides.csv"
 EMPTY = (",".join(COLUMNS) + "\r\n").encode("utf-8-sig")
 NOBODY = "nobody"
-_ACCEPT = "ok"
+UNTRIED = "untried"  # the id of a row for all work that waits only because its formulas could not be tried
+ACCEPT = "ok"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Override:
     comment: str
     file: str  # the submission that counts as this student's
     fingerprint: str = ""  # of the work that the score is for; empty if it holds for any
+    accepts_untried: bool = False  # the row for UNTRIED is there
+
+    @property
+    def is_for_all_untried(self) -> bool:
+        return self.id.casefold() == UNTRIED
 
     def is_for(self, fingerprint: str) -> bool:
         return self.fingerprint in ("", fingerprint)
@@ -48,7 +54,7 @@ class Override:
             was = "no score" if result.score is None else f"{result.score:g}"
             result.remarks.append(f"The score is yours, from {FILE_NAME}; the marking gave {was}.")
             result.score, result.overridden = self.score, True
-        if self.score is not None or self.accepts:
+        if self.score is not None or self.accepts or (self.accepts_untried and result.is_only_untried):
             result.status = "graded"
 
 
@@ -82,11 +88,11 @@ def _score(place: str, typed: str, points: float) -> float | None:
 
 def override_of(place: str, cells: dict[str, str], points: float) -> Override:
     typed = cells.get("score", "")
-    accepts, score = typed.casefold() == _ACCEPT, _score(place, typed, points)
+    accepts, score = typed.casefold() == ACCEPT, _score(place, typed, points)
     if typed and score is None and not accepts:
         raise InputError(
             f"the score '{typed}' is not a number of points.",
-            f"Give the whole score, or {_ACCEPT} to accept the calculated one.",
+            f"Give the whole score, or {ACCEPT} to accept the calculated one.",
             file=place,
         )
     id_, comment, file, fingerprint = (cells.get(name, "") for name in ("id", "comment", "file", FINGERPRINT))
@@ -94,8 +100,10 @@ def override_of(place: str, cells: dict[str, str], points: float) -> Override:
 
 
 def by_student(overrides: list[Override], directory: Directory) -> dict[str, Override]:
+    """The row for UNTRIED, if there is one, is passed on to every student."""
     found: dict[str, Override] = {}
-    for override in overrides:
+    for_all = [row for row in overrides if row.is_for_all_untried and not directory.by_id(row.id)]
+    for override in (row for row in overrides if row not in for_all):
         student = directory.by_id(override.id) if override.id else None
         if student is None:
             refuse_shortened_id(override.place, override.id)
@@ -104,6 +112,17 @@ def by_student(overrides: list[Override], directory: Directory) -> dict[str, Ove
             )
         if found.setdefault(student.id, override) is not override:
             raise InputError(f"{student} already has a row.", "Keep one of the two.", file=override.place)
+    for row in for_all:
+        if not row.accepts or row.comment or row.file:
+            raise InputError(
+                f"the id {UNTRIED} stands for many students.",
+                f"Give it the score {ACCEPT}, and no comment or file.",
+                file=row.place,
+            )
+        no_decision = replace(row, accepts=False)
+        found = {
+            id_: replace(found.get(id_, no_decision), accepts_untried=True) for id_ in directory.students
+        }
     return found
 
 

@@ -135,6 +135,8 @@ class AssignmentFolder:
     def status_of(self, student: dict[str, Any]) -> str:
         """One who needed a look is "decided" from the teacher's decision until the next grading."""
         if student["status"] in _NEED_A_LOOK and self.is_out_of_date:
+            if student.get("untried") and any(one.is_for_all_untried for one in self.decisions):
+                return "decided"
             for one in self.decisions:
                 is_scored = (one.accepts or one.score is not None) and one.is_for(
                     student.get("fingerprint", "")

@@ -5,7 +5,7 @@ from typing import Any
 
 from tablegen.classroom.csv_text import points
 from tablegen.classroom.examining.submissions import list_submissions
-from tablegen.classroom.returning.decisions import record_owner, record_score, undo
+from tablegen.classroom.returning.decisions import accept_untried, record_owner, record_score, undo
 from tablegen.classroom.systems.roster import read_roster
 from tablegen.commands.page.assignment_folder import AssignmentFolder
 from tablegen.commands.page.sheet_views import SheetView, book_with_values, sheet_views
@@ -14,6 +14,7 @@ from tablegen.reading import MAX_FILE_BYTES
 
 __all__ = [
     "MAX_FILE_BYTES",
+    "accept_untried",
     "coloured_sheets",
     "handed_in",
     "points",
