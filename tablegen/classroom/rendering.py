@@ -9,6 +9,7 @@ import jinja2
 from tablegen.classroom.csv_text import points
 from tablegen.colours import tones_as_css
 from tablegen.language import is_right_to_left, spoken, tr
+from tablegen.rules.spoken_numbers import spoken_number
 from tablegen.rules.words import shown
 
 
@@ -22,7 +23,11 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters |= {"points": points, "shown": shown, "link": quote}
+    environment.filters |= {
+        "points": lambda value: spoken_number(points(value)),
+        "shown": shown,
+        "link": quote,
+    }
     environment.globals["tones"] = tones_as_css()
     return environment
 

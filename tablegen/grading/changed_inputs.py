@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 
 from tablegen.grading.locating import locate_inputs
 from tablegen.grading.marks import Marks
+from tablegen.grading.matching import Kind
 from tablegen.grading.mistakes import Mistake, plain
 from tablegen.grading.task import CellId, Questions, Task
 from tablegen.language import tr
 from tablegen.reading import Book, Sheet, address
 from tablegen.reading.grid import Position
-from tablegen.recalculation.cells import same
+from tablegen.recalculation.cells import Place, same
+from tablegen.recalculation.workbook import Workbook
 from tablegen.rules.evaluate import evaluate
 from tablegen.rules.keys import is_column
 from tablegen.rules.model import Role
+from tablegen.rules.phrases import quoted, shown
 from tablegen.rules.program import Program
 from tablegen.rules.slips import Slip
-from tablegen.rules.words import shown
 
 # About what one wrong rule costs: the work may be sound, but it answers another question than was set.
 SHARE_CHARGED = 0.15
@@ -25,8 +27,7 @@ SHARE_CHARGED = 0.15
 @dataclass(frozen=True)
 class ChangedInput:
     cell: CellId
-    sheet: str
-    address: str
+    place: Place
     found: float
 
 
@@ -41,11 +42,10 @@ def _changed(task: Task, sheet: Sheet, places: dict[CellId, Position]) -> Iterat
         entry, found = task.program.entries[key], sheet.value(*place)
         # An input that is drawn for each student is a formula until someone types over it.
         is_an_input = entry.allowed or (entry.role is Role.SHOWN and not is_column(key))
-        is_typed = isinstance(found, float) and place not in sheet.formulas
-        if is_an_input and is_typed and key not in task.questions.drawn:
+        if is_an_input and place not in sheet.formulas and key not in task.questions.drawn:
             right = task.key[key][row]
             if isinstance(right, float) and isinstance(found, float) and not same(found, right):
-                yield ChangedInput((key, row), sheet.name, address(*place), float(found))
+                yield ChangedInput((key, row), (sheet.name, *place), found)
 
 
 def with_inputs(task: Task, changed: list[ChangedInput]) -> Task:
@@ -62,31 +62,24 @@ def with_inputs(task: Task, changed: list[ChangedInput]) -> Task:
     return Task(Questions(program, task.lab, task.questions.scheme), evaluate(program))
 
 
+def with_inputs_restored(task: Task, workbook: Workbook, changed: list[ChangedInput]) -> Workbook:
+    """The student's file with the handout's inputs typed back in."""
+    right = {change.place: task.key[change.cell[0]][change.cell[1]] for change in changed}
+    return workbook.with_typed({place: value for place, value in right.items() if isinstance(value, float)})
+
+
 def charge(marks: Marks, task: Task, changed: list[ChangedInput]) -> None:
     """Takes the one charge off marks that were given for the changed lab, and names each input."""
     cost = SHARE_CHARGED * sum(part.score for part in marks.parts) / len(changed)
     marks.parts = [replace(part, score=part.score * (1 - SHARE_CHARGED)) for part in marks.parts]
     for change in changed:
         key, row = change.cell
-        title, right = task.program.entries[key].title, task.key[key][row]
+        entry, right = task.program.entries[key], task.key[key][row]
         told = tr(
-            "{input} is {found} here, and {right} in your handout.",
-            input=title,
-            found=shown(change.found),
-            right=shown(right),
+            "{input} is {value} in your handout.", input=quoted(entry.title), value=shown(right, entry.format)
         )
+        is_a_clock = task.questions.kinds[key] is Kind.CLOCK
+        found, expected = (shown(x, entry.format) if is_a_clock else plain(x) for x in (change.found, right))
         slip = Slip.CHANGED_INPUT
-        why = f"{told} {slip.advice}"
-        marks.mistakes.append(
-            Mistake(
-                change.sheet,
-                change.address,
-                title,
-                plain(change.found),
-                plain(right),
-                why,
-                slip,
-                slip.name,
-                cost,
-            )
-        )
+        sheet, cell, why = change.place[0], address(*change.place[1:]), f"{told} {slip.advice}"
+        marks.mistakes.append(Mistake(sheet, cell, entry.title, found, expected, why, slip, slip.name, cost))

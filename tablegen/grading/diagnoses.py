@@ -9,6 +9,7 @@ from tablegen.grading.follow_through import Judgement
 from tablegen.grading.located import Located
 from tablegen.grading.matching import Kind, as_number, is_error, is_nothing, matches
 from tablegen.grading.task import CellId
+from tablegen.grading.wrong_draws import fits_the_formula, wrong_draws
 from tablegen.reading import Book
 from tablegen.reading.formulas import Reference, references
 from tablegen.recalculation.cells import CIRCULAR
@@ -84,11 +85,13 @@ class Diagnoser:
 
     def _may_be(self, slip: Slip, cell: CellId) -> bool:
         """Advice to use MAX fits neither a formula that has one, nor a server's number."""
-        has_max = "MAX(" in self._located.formulas.get(cell, "").upper()
-        return slip not in _WITHOUT_MAX or not (has_max or cell[0].endswith("server"))
+        formula = self._located.formulas.get(cell, "")
+        if slip in _WITHOUT_MAX:
+            return not ("MAX(" in formula.upper() or cell[0].endswith("server"))
+        return fits_the_formula(slip, formula)
 
     def _find_usual_mistakes(self, key: str) -> list[tuple[UsualMistake, Step]]:
-        """The usual mistakes that a column declares; if it has none, its rule with a MAX or MIN left out."""
+        """Those that a column declares, or else its rule with a MAX or MIN left out; and those of a draw."""
         program, calculator = self._task.program, self.judgement.as_meant
         found: list[tuple[UsualMistake, Step]] = []
         for mistake in program.entries[key].mistakes:
@@ -99,6 +102,11 @@ class Diagnoser:
             if (without := nodes.rewritten(rule, lambda node, side=side: _one_side(node, side))) != rule:  # type: ignore[misc]
                 gives = calculator.formula(without)
                 found.append((UsualMistake(Slip.NO_MAX, "", whole_column=True), gives))
+        formula = self._located.formulas.get((key, program.rows(key) - 1), "")
+        for slip, rule in wrong_draws(
+            program.rules[key].middle, self._task.questions.random_columns, formula
+        ):
+            found.append((UsualMistake(slip, "", whole_column=True), calculator.formula(rule)))
         return found
 
     def _slid(self, group: frozenset[CellId]) -> tuple[str, str] | None:

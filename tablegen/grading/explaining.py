@@ -10,7 +10,7 @@ from tablegen.grading.event_order import EVENT_KEYS
 from tablegen.grading.follow_through import Judgement
 from tablegen.grading.formula_trials import Trials
 from tablegen.grading.located import Located, Notation
-from tablegen.grading.matching import Kind, clock_text, is_nothing
+from tablegen.grading.matching import Kind, is_nothing
 from tablegen.grading.mistakes import Mistake, plain
 from tablegen.grading.pictures import MOST_ROWS, Picture
 from tablegen.grading.right_formulas import RightFormulas
@@ -21,11 +21,12 @@ from tablegen.recalculation.workbook import Workbook
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Values
 from tablegen.rules.keys import is_in
-from tablegen.rules.model import MAIN, Role
+from tablegen.rules.model import MAIN, Entry, Role
 from tablegen.rules.nodes import keys_read
+from tablegen.rules.phrases import clock_text, heading, is_input
 from tablegen.rules.slips import ERROR_CAUSES, Slip
 from tablegen.rules.values import Value
-from tablegen.rules.words import describe, shown
+from tablegen.rules.words import describe, shown, written_words
 
 _LONGEST_RULE = 320
 _MOST_INPUTS = 6
@@ -171,6 +172,12 @@ def _in_their_words(value: Value) -> Value:
     return tr(value) if type(value) is str else value
 
 
+def _is_worth_quoting(entry: Entry) -> bool:
+    """Not bookkeeping, nor an input, whose value the rule's own words give."""
+    is_bookkeeping = entry.name in ("event", "outcome") or (entry.role is Role.WORKING and not entry.unit)
+    return bool(entry.title.strip()) and not is_bookkeeping and not is_input(entry)
+
+
 def _with_rule(sentence: str, rule: str) -> str:
     return f"{sentence}: {rule}." if rule else f"{sentence}."
 
@@ -189,7 +196,7 @@ class _Numbers:
 
     def rule(self, key: str, row: int) -> str:
         program, events = self._task.program, self._judgement.events
-        about, rule = program.entries[key].about, program.rules[key].at(row)
+        about, rule = written_words(program, key, self._task.key), program.rules[key].at(row)
         if key in EVENT_KEYS and events and isinstance(events.event(row).time, float):
             kind, customer, time = map(shown, events.event(row))
             words = translatable(
@@ -200,7 +207,7 @@ class _Numbers:
             return about
         if about:
             # Such a rule is hard to read word for word, so its sentence is given, and then what it reads.
-            inputs = list(dict.fromkeys(self._inputs(rule, row, program.entries[key].title)))
+            inputs = list(dict.fromkeys(self._inputs(key, rule, row)))
             return (
                 tr("{rule}. Here {values}", rule=about, values=tr(", ").join(inputs))
                 if 0 < len(inputs) <= _MOST_INPUTS
@@ -212,20 +219,17 @@ class _Numbers:
         words = describe(program, key, row, self._quoted, rule)
         return words if len(words) <= _LONGEST_RULE else ""
 
-    def _inputs(self, rule: nodes.Node, row: int, title: str) -> Iterator[str]:
+    def _inputs(self, owner: str, rule: nodes.Node, row: int) -> Iterator[str]:
+        """The cells and statistics that a rule reads, each with its value."""
+        program = self._task.program
         for read in nodes.references(rule):
             shift = read.shift if isinstance(read, nodes.Cell) else 0
-            for key in sorted(keys_read(read)) if isinstance(read, nodes.Cell | nodes.Across) else ():
-                entry, value = self._task.program.entries[key], self._quoted[key][row + shift]
-                is_bookkeeping = entry.name in ("event", "outcome") or (
-                    entry.role is Role.WORKING and not entry.unit
-                )
-                if (
-                    not is_bookkeeping
-                    and not is_nothing(value)
-                    and (shift or entry.title.strip() not in ("", title))
-                ):
-                    name = tr("the previous {0}").format(entry.title) if shift < 0 else entry.title
+            for key in () if isinstance(read, nodes.Range) else sorted(keys_read(read)):
+                value = self._quoted[key][0 if isinstance(read, nodes.Single) else row + shift]
+                is_itself = not shift and program.entries[key].title == program.entries[owner].title
+                if _is_worth_quoting(program.entries[key]) and not is_itself and not is_nothing(value):
+                    name = heading(program, key, owner)
+                    name = tr("the previous {0}").format(name) if shift < 0 else name
                     yield tr("{0} is {1}").format(name, shown(value))
 
     @cached_property

@@ -7,7 +7,12 @@ from itertools import chain
 
 from tablegen.grading.calculator_choice import Calculators, Judged, judge
 from tablegen.grading.causes import Causes
-from tablegen.grading.changed_inputs import changed_inputs, charge, with_inputs
+from tablegen.grading.changed_inputs import (
+    changed_inputs,
+    charge,
+    with_inputs,
+    with_inputs_restored,
+)
 from tablegen.grading.diagnoses import Diagnoser
 from tablegen.grading.explaining import Explainer
 from tablegen.grading.follow_through import FAILED, Verdict
@@ -42,20 +47,25 @@ def mark(
 ) -> Marks:
     """`is_anothers` says that its answers are known to be those to another student's numbers."""
     judged = judge(task, workbook, located, calculators)
-    changed = changed_inputs(task, workbook.book) if judged.judgement.failures and not is_anothers else []
-    as_changed = judge(with_inputs(task, changed), workbook, located, calculators) if changed else judged
-    fits_the_change = as_changed.judgement.failures < judged.judgement.failures
-    marks = marks_of(as_changed if fits_the_change else judged, workbook, located, is_anothers=is_anothers)
-    # A change that no cell follows does no harm, as when the values were typed before it.
-    formulas_follow = _failed_formulas(as_changed, located) < _failed_formulas(judged, located)
-    if (fits_the_change or formulas_follow) and marks.parts:
+    changed = changed_inputs(task, workbook.book) if _faults(judged) and not is_anothers else []
+    readings = [judged]
+    if changed:
+        readings.append(judge(with_inputs(task, changed), workbook, located, calculators))
+    if changed and _faults(readings[-1]) and located.live:
+        # Typed cells may be from before the change; and the rules make nothing of a probability below 0.
+        restored = judge(task, with_inputs_restored(task, workbook, changed), located, calculators)
+        readings.append(replace(restored, notes=[]))  # Its stored values are out of date by our own doing.
+    best = min((reading for reading in readings if reading.has_values), key=_faults, default=judged)
+    marks = marks_of(best, workbook, located, is_anothers=is_anothers)
+    # A change that no value follows does no harm.
+    if best.judgement.failures < judged.judgement.failures:
         charge(marks, task, changed)
     marks.doubts += unexplained(task, workbook.book, located)
     return marks
 
 
-def _failed_formulas(judged: Judged, located: Located) -> int:
-    return sum(judged.judgement.verdicts.get(cell) in FAILED for cell in located.live)
+def _faults(judged: Judged) -> int:
+    return judged.judgement.failures + len(judged.trials.faulty)
 
 
 def marks_of(judged: Judged, workbook: Workbook, located: Located, *, is_anothers: bool = False) -> Marks:
@@ -184,6 +194,10 @@ class _Marker:
                 verdicts[cell] = Verdict.CARRIED
             elif verdicts[cell] is Verdict.SPREAD:
                 verdicts[cell] = Verdict.WRONG
+        if all(verdict is Verdict.VOID for verdict in verdicts.values()):
+            # No value applies to anything that is asked, so to say so is the whole answer.
+            found = self._judgement.found
+            return {cell: Verdict.BLANK if found.get(cell) is None else Verdict.RIGHT for cell in verdicts}
         return verdicts | dict.fromkeys(self._wrongly_emptied(), Verdict.BLANK)
 
     def _excusable(self) -> set[CellId]:

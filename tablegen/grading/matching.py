@@ -6,6 +6,7 @@ from enum import Enum
 
 from tablegen.reading import ErrorValue, TimeValue, parse_clock
 from tablegen.reading.grid import MINUTES_A_DAY
+from tablegen.rules.phrases import clock_text as clock_text
 from tablegen.rules.values import Fault, rounded
 from tablegen.typed_numbers import parse_number, parse_quantity
 
@@ -44,11 +45,6 @@ def is_constant(values: Iterable[object]) -> bool:
         folded(str(v)) if (n := as_number(v)) is None else round(n, 9) for v in values if not is_nothing(v)
     )
     return len(set(plain)) <= 1
-
-
-def clock_text(days: float) -> str:
-    minutes, seconds = divmod(round(days % 1 * MINUTES_A_DAY * 60), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
 def as_number(value: object) -> float | None:

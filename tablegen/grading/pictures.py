@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from tablegen.editing.annotate import Note
-from tablegen.grading.matching import clock_text
 from tablegen.reading import Book, Position, Sheet, TimeValue, column_letters, position
 from tablegen.recalculation.cells import Place
 from tablegen.rules.model import Column, Entry
+from tablegen.rules.phrases import clock_text
+from tablegen.rules.spoken_numbers import spoken_number
 from tablegen.rules.values import Value, rounded
 
 MOST_ROWS = 45  # about a printed page; the workbook has the rest
@@ -48,10 +49,15 @@ def _picture(sheet: Sheet, places: list[Position], tones: dict[Position, str]) -
         columns, headings = [min(labels, default=1), *columns], []
     start = max(0, min(rows.index(min(tones)[0]) - _ROWS_BEFORE, len(rows) - MOST_ROWS))
     shown = [
-        (row, [(cell_text(sheet, row, column), tones.get((row, column), "")) for column in columns])
+        (row, [(_spoken_text(sheet, row, column), tones.get((row, column), "")) for column in columns])
         for row in rows[start : start + MOST_ROWS]
     ]
     return Picture(sheet.name, list(map(column_letters, columns)), headings, shown, len(rows) - len(shown))
+
+
+def _spoken_text(sheet: Sheet, row: int, column: int) -> str:
+    text = cell_text(sheet, row, column)
+    return spoken_number(text) if isinstance(sheet.value(row, column), float) else text
 
 
 def cell_text(sheet: Sheet, row: int, column: int) -> str:

@@ -32,7 +32,7 @@ class Workbook:
     def with_typed(self, cells: Cells) -> "Workbook":
         """The same file, as if these values were typed over their cells' formulas."""
         typed = Workbook(self.content, self.as_read)
-        typed.book, typed._typed = with_cells(typed.book, cells), cells
+        typed.book, typed._typed = with_cells(self.book, cells), self._typed | cells
         for sheet in typed.book.sheets:
             sheet.formulas = {
                 at: text for at, text in sheet.formulas.items() if (sheet.name, *at) not in cells

@@ -13,6 +13,7 @@ from tablegen.language import tr
 from tablegen.rules.keys import entry_name, is_column, table_name
 from tablegen.rules.model import INPUTS, MAIN, Entry, Figure
 from tablegen.rules.program import Program
+from tablegen.rules.spoken_numbers import spoken_number
 from tablegen.rules.values import Value
 
 Numbers = Mapping[str, Sequence[Value]]
@@ -76,7 +77,7 @@ def shown(value: Value, number_format: str = "General") -> str:
         return clock_text(value)
     decimals = fixed_decimals(number_format)
     is_in_full = decimals and round(value, decimals) == value
-    return f"{value:.{decimals}f}" if is_in_full else f"{round(value, 6):.10g}"
+    return spoken_number(f"{value:.{decimals}f}" if is_in_full else f"{round(value, 6):.10g}")
 
 
 def fixed_decimals(number_format: str) -> int:

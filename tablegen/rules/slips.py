@@ -76,6 +76,20 @@ class Slip(Enum):
         "The random number is at the edge of a range, and was given to the neighbouring one. "
         "Check where each range starts and ends.",
     )
+    ROUNDED = (
+        "Rounding in place of rounding down",
+        "This rounds to the nearest whole number, so the values are not equally likely. Round down, with INT.",
+    )
+    ROUNDED_UP = (
+        "Rounding up in place of rounding down",
+        "This rounds up, so it does not draw the values that the lab sets. Round down, with INT.",
+    )
+    NOT_ROUNDED = "A draw that is not rounded down", "The lab draws whole numbers. Round down, with INT."
+    WRONG_RANGE = (
+        "Draws from the wrong range",
+        "This does not run from the lowest value to the highest. Multiply by how many values there are, "
+        "counting both ends, round down, and add the lowest.",
+    )
     COMPLEMENT = (
         "Random number in place of 1 minus it",
         "This comes from the random number itself, where the lab's rule takes 1 minus it, or the reverse.",

@@ -1,5 +1,7 @@
 """Pairs of submissions that are alike. All the work is model-written, from the students' own copies."""
 
+import re
+
 import pytest
 
 import tablegen
@@ -111,3 +113,17 @@ def test_what_much_of_the_class_has_is_no_evidence(lab, tmp_path):
     for handout in handouts.values():
         handout.cell("Time in System", 3).value = 41.73
     assert graded(lab, tmp_path, handouts)[0] == {}
+
+
+def test_a_copy_and_its_source_are_both_shown_and_only_the_source_counts(lab, tmp_path):
+    """S2 hands in the workbook of S1, with its mistake, and S3 has none."""
+    source = rewrite(worked(lab, "s1"), "Time in System", "={Service Time}")
+    pairs, students = graded(lab, tmp_path, {"s1": source, "s2": source, "s3": worked(lab, "s3")})
+    assert [student["status"] for student in students[:3]] == ["graded", "review", "graded"]
+    assert list(pairs) == [("s1", "s2")]
+    assert "Student S2 (s2)" in " ".join(students[0]["notes"])
+    assert "Student S1 (s1)" in " ".join(students[1]["notes"])
+    assert "S2" not in (tmp_path / "out/feedback/s1.html").read_text()
+    report = (tmp_path / "out/report.html").read_text()
+    commonest = report.partition("Commonest mistakes")[2].partition("Everyone")[0]
+    assert re.findall(r"(\d+) of (\d+)</td>", commonest) == [("1", "2")] and "S2" not in commonest

@@ -10,8 +10,8 @@ from tests.grading.work import marked, task_for
 
 pytestmark = pytest.mark.usefixtures("without_office")
 
-# Two draws and the arrivals weigh 2 each, the start 5, and the other four columns 1 each.
-POINTS_A_WEIGHT = 100 / 15
+# The start weighs 5, the arrivals 4, the wait 3, and the other five columns 2 each.
+POINTS_A_WEIGHT = 100 / 22
 NO_MAX = {"Time Service Begins": (0, "={Time Service Ends_}")}
 
 
@@ -34,9 +34,17 @@ def test_right_work(dice):
     [
         (NO_MAX, Slip.IGNORES_ARRIVAL, 5),
         ({"Time Service Begins": "={Arrival Time}"}, Slip.IGNORES_SERVER, 5),
-        ({"Arrival Time": "={Interarrival Time}"}, Slip.NOT_CUMULATIVE, 2),
-        ({"Waiting Time": "={Arrival Time}-{Time Service Begins}"}, Slip.SIGN, 1),
-        ({"Service Time": "=INT({Service Random Number}*3)+1"}, Slip.OTHER, 2),
+        ({"Arrival Time": "={Interarrival Time}"}, Slip.NOT_CUMULATIVE, 4),
+        ({"Waiting Time": "={Arrival Time}-{Time Service Begins}"}, Slip.SIGN, 3),
+        ({"Service Time": "=INT({Service Random Number}*3)+1"}, Slip.WRONG_RANGE, 2),
+        ({"Service Time": "=INT({Service Random Number}*4)+2"}, Slip.WRONG_RANGE, 2),
+        ({"Service Time": "=INT({Service Random Number}^2*4)+1"}, Slip.OTHER, 2),
+        ({"Service Time": "=TRUNC({Service Random Number}*5)+1"}, Slip.WRONG_RANGE, 2),
+        ({"Service Time": "=INT({Service Random Number}*4)"}, Slip.WRONG_RANGE, 2),
+        ({"Service Time": "=ROUND({Service Random Number}*3,0)+1"}, Slip.ROUNDED, 2),
+        ({"Service Time": "=ROUND({Service Random Number}*4+1,0)"}, Slip.ROUNDED, 2),
+        ({"Service Time": "=ROUNDUP({Service Random Number}*4,0)+1"}, Slip.ROUNDED_UP, 2),
+        ({"Service Time": "=1+{Service Random Number}*3"}, Slip.NOT_ROUNDED, 2),
     ],
 )
 def test_a_wrong_rule_costs_its_column_and_no_more(dice, changes, slip, weight):
@@ -46,6 +54,10 @@ def test_a_wrong_rule_costs_its_column_and_no_more(dice, changes, slip, weight):
     assert (cause.cost, marks.score) == approx(
         (weight * POINTS_A_WEIGHT, 100 - weight * POINTS_A_WEIGHT), abs=0.01
     )
+
+
+def test_rounding_up_is_right_where_the_lowest_value_is_1(dice):
+    assert dragged(dice, {"Service Time": "=ROUNDUP({Service Random Number}*4,0)"}).score == 100
 
 
 def test_it_costs_the_same_where_the_numbers_never_show_it():
@@ -62,7 +74,7 @@ def test_it_costs_the_same_where_the_numbers_never_show_it():
     assert (marks.mistakes, cause.first.slip, marks.score) == (
         [],
         Slip.IGNORES_ARRIVAL,
-        approx(600 / 11, abs=0.01),
+        approx(1300 / 18, abs=0.01),
     )
     assert "On other random numbers it gives" in cause.first.why and cause.first.other_numbers.rows
 
@@ -95,7 +107,7 @@ def test_a_formula_on_typed_scratch_work_loses_only_the_formula_marks(dice):
     work = Handout.of(dice).drag(DICE | {"Time Service Ends": "={Time Service Begins}+Z{r}"})
     for row, number in zip(work.rows(), work.column("Service Random Number"), strict=True):
         work.book["Simulation"][f"Z{row}"] = int(4 * number) + 1
-    assert marked(dice, work.saved()).score == approx(100 - POINTS_A_WEIGHT / 4, abs=0.01)
+    assert marked(dice, work.saved()).score == approx(100 - 2 * POINTS_A_WEIGHT / 4, abs=0.01)
 
 
 def test_only_the_rows_below_the_last_draw_earn_nothing(dice):
@@ -122,7 +134,7 @@ def test_the_teacher_weighs_columns_and_statistics():
     (row,) = [cell.row for cell in work.book["Summary"]["A"] if "Mean wait (" in str(cell.value)]
     work.book["Summary"][f"B{row}"] = "=AVERAGE(Simulation!I5:I14)"
     assert [(part.name, part.score) for part in marked(task, work.saved()).parts] == [
-        ("Simulation", approx(25)),
+        ("Simulation", approx(50 * 17 / 27)),
         ("Summary", approx(37.5)),
     ]
     with pytest.raises(InputError, match=r"lab\.weights: 'utilisation' is no sheet"):
@@ -152,4 +164,4 @@ def test_one_customer_out_of_turn_costs_once_and_first_come_costs_the_column():
     (mistake,) = by_hand_last_come([0, 9, 5, 8, 20]).mistakes
     assert mistake.slip is Slip.OUT_OF_TURN and "the turn of customer 4" in mistake.why
     marks = by_hand_last_come([0, 5, 7, 10, 20])
-    assert ([cause.first.slip for cause in marks.causes], marks.score) == ([Slip.FIRST_COME], 16.67)
+    assert ([cause.first.slip for cause in marks.causes], marks.score) == ([Slip.FIRST_COME], 28.57)

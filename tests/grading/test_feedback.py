@@ -1,11 +1,18 @@
 """What a student is told."""
 
+import re
+from datetime import time
+
 import pytest
 from openpyxl.worksheet.table import Table
 
+from tablegen.classroom.examining.results import Result
+from tablegen.classroom.people.students import Student
+from tablegen.classroom.returning.pages import feedback_page
+from tablegen.language import speaking
 from tablegen.scenario.loading import template_names
 from tests.grading.handouts import DICE, TABLE_ONLY, Handout
-from tests.grading.work import marked, opened, saved, task_for
+from tests.grading.work import by_hand, cell_of, marked, opened, saved, task_for, with_formulas
 from tests.support.office import rewritten
 from tests.support.slow import slow_except
 
@@ -103,3 +110,51 @@ def test_an_excel_table_needs_no_libreoffice():
     assert (marks.score, marks.doubts) == (100, [])
     wrong = marked(task, rewritten(saved(book), lambda _, xml: xml.replace("]]+Table1", "]]-Table1")))
     assert wrong.mistakes[0].column == "Time Service Ends" and "[#This Row]" in wrong.mistakes[0].formula
+
+
+def feedback_on(language, typed):
+    """The page of a student who types these waits for customers who come at 0 and 1.25, and need 4 each."""
+    times = {"arrivals": [0, 1.25], "service": [4, 4]}
+    given = {name: {"distribution": "given", "values": values} for name, values in times.items()}
+    lab = TABLE_ONLY | {"columns": ["wait"], "require_formulas": False, "points": 5}
+    task = task_for("dice", customers=2, language=language, lab=lab, **given)
+    with speaking(language):
+        marks = marked(task, by_hand(task, {"simulation.wait": typed}))
+        result = Result(Student("1", "Made-up"), "graded", 5, marks.score, marks)
+        return feedback_page("Lab", result).decode().partition("<body>")[2]
+
+
+@pytest.mark.parametrize("language", ["es", "pt"])
+def test_feedback_has_decimal_commas(language):
+    page = feedback_on(language, [0.0, 1.5])
+    assert all(number in page for number in ("<b>1,5</b>", "2,75", "(1,25)", "<b>2,5 "))
+    assert not re.search(r"\d\.\d", page)
+
+
+def test_a_negative_number_keeps_its_sign_on_the_left_in_arabic():
+    page = feedback_on("ar", [0.0, -14.0])
+    assert page.count("-14") == page.count("\N{LEFT-TO-RIGHT MARK}-14") == 2
+
+
+def test_times_of_day_are_told_as_such():
+    task = task_for("bank", lab=TABLE_ONLY | {"columns": ["arrival_clock"]})
+    (mistake, *_) = marked(task, Handout.of(task).type("Arrival Clock", [time(9, 45)]).saved()).mistakes
+    assert (mistake.found, mistake.expected) == ("09:45", "08:30")
+    assert "0.35" not in mistake.why
+
+
+def test_a_changed_time_of_day_is_told_as_one():
+    task = task_for("bank", lab=TABLE_ONLY | {"columns": ["arrival_clock"]})
+    book, (sheet, cell) = opened(with_formulas(task)), cell_of(task, "start_time")
+    book[sheet][cell] = time(9)
+    (mistake,) = marked(task, saved(book)).mistakes
+    assert (mistake.found, mistake.expected) == ("09:00", "08:30") and "is 08:30 in your" in mistake.why
+
+
+@pytest.mark.parametrize("probability", [0.5, -3])
+def test_a_changed_probability_is_named_even_where_it_makes_no_sense(probability):
+    task = task_for("grocery", lab=TABLE_ONLY)
+    book, (sheet, cell) = opened(with_formulas(task)), cell_of(task, "service.probability", 1)
+    book[sheet][cell] = probability
+    marks = marked(task, saved(book))
+    assert (marks.score, marks.notes, [mistake.cell for mistake in marks.mistakes]) == (85, [], [cell])

@@ -129,7 +129,7 @@ def test_the_explanation_uses_the_students_own_numbers(dice):
         ("Time Service Begins", 8, 10),
         ("Time Service Ends", 10, 9),
     ]
-    assert "the later of Arrival Time (7) and the previous Time Service Ends (10)" in first.why
+    assert "the later of “Arrival Time” (7) and the previous “Time Service Ends” (10)" in first.why
 
 
 def test_a_slip_worked_on_by_hand_under_another_discipline():

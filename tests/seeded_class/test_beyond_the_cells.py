@@ -35,7 +35,8 @@ def test_an_order_that_was_tried_and_left(course):
     result = course.grade(handout)
     assert_marks(result, 75, 95)
     assert [(cause["title"], cause["cells"]) for cause in result["causes"]] == [(CHANGED, f"Inputs {cell}")]
-    assert "is 60 here, and 70 in your handout" in result["mistakes"][0]["why"]
+    (mistake,) = result["mistakes"]
+    assert mistake["found"] == 60 and "is 70 in your handout" in mistake["why"] and "60" not in mistake["why"]
     assert_causes_add_up(result)
 
 
@@ -154,17 +155,19 @@ def test_ordering_again_while_an_order_is_on_its_way(course, student):
     assert_causes_add_up(result)
 
 
+@pytest.mark.parametrize("columns", [["wait"], []])
 @pytest.mark.parametrize("error", ["#DIV/0!", "#CALC!"])
-def test_the_mean_of_nothing_may_be_an_error(course, tmp_path, error):
+def test_the_mean_of_nothing_may_be_an_error(course, tmp_path, error, columns):
     """AVERAGEIF gives the one where nobody waits, and AVERAGE over FILTER the other."""
     (scenario := tmp_path / "quiet.toml").write_text(
         'customers = 4\narrivals = { distribution = "constant", value = 5 }\n'
         'service = { distribution = "constant", value = 1 }\n'
-        '[lab]\ncolumns = ["wait"]\nevents = false\nrequire_formulas = false\n'
+        f"[lab]\ncolumns = {columns}\nevents = false\nrequire_formulas = false\n"
         'statistics = ["Mean wait of those who wait"]\n'
     )
-    handout = course.handout("quiet", scenario=scenario)
-    drag(handout, {"Waiting Time": "[Time Service Begins]-[Arrival Time]"})
+    handout = course.handout(f"quiet-{len(columns)}", scenario=scenario)
+    assert_marks(course.grade(handout), 0, 0)
+    drag(handout, dict.fromkeys(["Waiting Time"] * len(columns), "[Time Service Begins]-[Arrival Time]"))
     (cell,) = handout.statistics().values()
     cell.value, cell.data_type = error, "e"
     assert_marks(course.grade(handout), 100, 100)

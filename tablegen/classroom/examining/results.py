@@ -3,6 +3,7 @@
 import platform
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from itertools import permutations
 from pathlib import Path
 from typing import Any, Literal
 
@@ -111,6 +112,14 @@ class ClassResults:
     notes: list[str] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     steps: list[str] = field(default_factory=list)  # to return the marks and the feedback
+
+    def __post_init__(self) -> None:
+        """Each of a pair gets a remark, so that the one who was copied from shows it too."""
+        by_id = {result.student.id: result for result in self.results}
+        for pair in self.pairs:
+            for student, other in permutations(pair.students):
+                if (result := by_id[student.id]).status != "review":
+                    result.remarks.append(Aside(f"Paired with {other} under “Work that is alike”."))
 
     def bug_report(self) -> dict[str, bytes]:
         """The file of tracebacks, if there are any. It names no student, so that it can be sent on."""
