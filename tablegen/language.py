@@ -17,6 +17,24 @@ class Translated(str):
     __slots__ = ()
 
 
+class InContext(str):
+    """English text with two meanings, which the catalogue tells apart by a context."""
+
+    context: str
+
+
+def in_context(context: str, text: str) -> str:
+    """Marks text to be translated by its own entry: in_context("count", "Served") is no outcome's word."""
+    marked = InContext(text)
+    marked.context = context
+    return marked
+
+
+def entry_key(text: str, context: str | None) -> str:
+    """As gettext joins a context and its text."""
+    return f"{context}\x04{text}" if context else text
+
+
 @cache
 def languages() -> list[str]:
     return [ENGLISH, *sorted(path.stem for path in CATALOGUES.glob("*.po"))]
@@ -27,9 +45,8 @@ def catalogue(language: str) -> Mapping[str, str]:
     from babel.messages.pofile import read_po
 
     with (CATALOGUES / f"{language}.po").open("rb") as file:
-        return {
-            str(message.id): str(message.string) for message in read_po(file) if message.id and message.string
-        }
+        messages = [message for message in read_po(file) if message.id and message.string]
+    return {entry_key(str(message.id), message.context): str(message.string) for message in messages}
 
 
 def is_right_to_left(language: str) -> bool:
@@ -58,7 +75,7 @@ def tr(text: str, /, **values: object) -> str:
     if (language := _spoken.get()) == ENGLISH:
         return text.format(**values) if values else text
     if not isinstance(text, Translated):
-        text = catalogue(language).get(text, text)
+        text = catalogue(language).get(entry_key(text, getattr(text, "context", None)), text)
     return Translated(text.format(**values) if values else text)
 
 

@@ -121,6 +121,9 @@ class Column(Entry):
     # When a customer's cell becomes known. Without it, that is as soon as all that its rule reads is known.
     known: Moment | None = None
     first_digit: int = 1  # where the first of the ranges of its digits starts
+    between: tuple[int, int] | None = (
+        None  # the least and greatest of random whole numbers that are not digits
+    )
     zero_is_last: bool = False  # the digits 00 are held as 100
 
 
@@ -177,6 +180,11 @@ class Chart:
     sheet: str = "Summary"
     signed: bool = False  # other inputs may give values below 0, so its axis must stay free
     rows: int | None = None  # how many rows it draws, if not all
+
+    @property
+    def keys(self) -> set[str]:
+        """Those of the columns that it draws."""
+        return {self.x, *(key for line in self.series for key in (line.values, line.x, line.errors))} - {""}
 
 
 @dataclass(frozen=True)

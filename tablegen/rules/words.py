@@ -36,7 +36,7 @@ _COMPARISONS = {
 _RAISED = {nodes.Constant(2.0): "²", nodes.Constant(3.0): "³"}
 _PAIRS = {"max": translatable("the greater of {all}"), "min": translatable("the lesser of {all}")}
 _MOMENT_PAIRS = {"max": translatable("the later of {all}"), "min": translatable("the earlier of {all}")}
-_MOMENTS = ("arrival", "begin", "end", "free", "time", "leave", "taxi")
+_MOMENTS = ("arrival", "begin", "end", "free", "time", "leave", "leaves", "taxi")
 _PARTS = {
     "all": translatable("{0} in all rows"),
     "above": translatable("{0} in the rows above"),
@@ -239,6 +239,8 @@ class _Speaker:
         if name == "choose":
             cases = (tr(template).format(said[0], *case) for case in enumerate(said[1:], 1))
             return "; ".join(cases), _PHRASE
+        if name == "max" and len(arguments) > 2 and self._is_moment(arguments[0]):
+            template = translatable("the latest of {all}")
         if name == "round" and arguments[-1] in _ROUNDED:
             template = _ROUNDED[arguments[-1]]
         if name == "power" and arguments[1] in _RAISED:

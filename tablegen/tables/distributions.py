@@ -6,12 +6,24 @@ from typing import Any
 
 from tablegen.language import owned, tr, translatable
 from tablegen.rules.model import INPUTS as INPUTS
-from tablegen.rules.model import Allowed, Column, Definition, Figure, Lesson, Model, Role, Table, numbering
+from tablegen.rules.model import (
+    Allowed,
+    Column,
+    Definition,
+    Figure,
+    Lesson,
+    Model,
+    Role,
+    Table,
+    numbering,
+)
+from tablegen.rules.phrases import quoted
 from tablegen.scenario import distributions as kinds
 from tablegen.scenario.distributions import Distribution, Source
 from tablegen.scenario.numbers import DECIMALS, Numbers
 
 PROBABILITY = Allowed(0, 1)
+REPEATED = "repeated"  # the name of a lookup table's last column
 _POSITIVE = Allowed(1e-9)
 
 
@@ -50,11 +62,11 @@ class Drawing:
         """How a teacher says the draw, and the parameters in that. Empty where its formula says it best."""
         if distribution.takes_digits:
             return self._in_table(
-                translatable("the value in the {table} table whose range holds {number}")
+                translatable("the value whose range holds {number} in the table {table}")
             ), []
         if isinstance(distribution, kinds.Hyperexponential):
             phrase = translatable(
-                "the mean in the row of the {table} table whose range holds {number}, "
+                "the mean whose range holds {number} in the table {table}, "
                 "× ln(the width of that range ÷ (the end of that range − {number}))"
             )
             return self._in_table(phrase), []
@@ -65,7 +77,7 @@ class Drawing:
         return "", []
 
     def _in_table(self, phrase: str) -> str:
-        return tr(phrase, table=tr(self.title).replace("{", "{{").replace("}", "}}"), number="{0}")
+        return tr(phrase, table=quoted(tr(self.title)).replace("{", "{{").replace("}", "}}"), number="{0}")
 
     def _figure(self, distribution: Distribution, name: str, title: str, **more: Any) -> str:
         section = (
@@ -165,7 +177,7 @@ class Drawing:
         # A time depends on where its range ends, and tidy() keeps fewer decimals in a long run.
         columns += [probability, replace(cumulative, rule="round(sum(so_far(probability)), 9)"), *ranges]
         title = owned(self.title, _KINDS[distribution.distribution])
-        self.model.add(Table(name=name, sheet=INPUTS, title=title, rows=len(means), columns=columns))
+        self.model.add(lookup_table(name, title, len(means), columns))
         self.model.add(sum_check(name, title))
         mean, start, stop = (f"lookup(u, {name}.start, {name}.{key})" for key in ("value", "start", "stop"))
         return (
@@ -193,7 +205,7 @@ class Drawing:
             _shown("probability", "Probability", f"poisson(value, {name}_mean)", format="0.00##"),
             *ranges,
         ]
-        self.model.add(Table(name=name, sheet=INPUTS, title=self.title, rows=len(counts), columns=columns))
+        self.model.add(lookup_table(name, self.title, len(counts), columns))
         self.model.add(sum_check(name, self.title))
         allowed = Allowed(1e-6, kinds.MOST_POISSON_MEAN)
         self._figure(distribution, "mean", "Poisson mean", value=distribution.mean, allowed=allowed)
@@ -207,19 +219,25 @@ class Drawing:
         )
         columns = outcome_columns(distribution, self.unit, Allowed(self.least, whole=self.whole))
         columns += probability_columns(distribution.chances, distribution, frequencies)
-        self.model.add(
-            Table(name=name, sheet=INPUTS, title=self.title, rows=len(distribution.listed), columns=columns)
-        )
+        self.model.add(lookup_table(name, self.title, len(distribution.listed), columns))
         self.model.add(sum_check(name, self.title))
         number = in_ranges("u", distribution)
         if isinstance(distribution, kinds.Mix):
             self.model.definitions[f"{name}_row"] = Definition(
                 f"lookup({number}, {name}.start, {name}.code)",
-                self._in_table(translatable("the code in the {table} table whose range holds {number}")),
+                self._in_table(translatable("the code whose range holds {number} in the table {table}")),
             )
         labelled = isinstance(distribution, kinds.ValueTable) and distribution.labels
         mean = "" if labelled else f"sum_product({name}.value, {name}.probability)"
         return f"lookup({number}, {name}.start, {name}.value)", mean
+
+
+def lookup_table(name: str, title: str, rows: int, columns: list[Column]) -> Table:
+    """As books print it; then what is drawn stands once more, since VLOOKUP looks only to the right."""
+    drawn = next(column for column in columns if column.name in ("code", "value"))
+    heading = "Code Drawn" if drawn.name == "code" else "Value Drawn"
+    repeated = replace(_shown(REPEATED, heading, drawn.name, format=drawn.format), unit=drawn.unit)
+    return Table(name=name, sheet=INPUTS, title=title, rows=rows, columns=[*columns, repeated])
 
 
 def in_ranges(number: str, source: Source) -> str:

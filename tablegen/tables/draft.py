@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from tablegen.language import tr
+from tablegen.language import in_context, tr
 from tablegen.rules.model import MAIN, Allowed, Column, Figure, Lesson, Model, Role, Sheet, Table
 from tablegen.scenario.distributions import ByRule, Distribution, Given, Integers, Source
 from tablegen.scenario.lists import goes_by_customer
@@ -20,6 +20,7 @@ from tablegen.tables.teachers.columns import own_column
 
 SERVED = 'outcome == "Served"'
 WORKING = "Working"
+FROM_TIME, TO_TIME = in_context("a time", "From"), in_context("a time", "To")
 _FINE = {"ln", "exp", "sqrt", "normal_inverse", "gamma_inverse"}
 _ROUNDING = {"round", "floor", "ceil"}
 

@@ -11,7 +11,7 @@ from tablegen.commands.page.preview import Preview
 from tablegen.engine.run import run
 from tablegen.engine.ticks import TICKS
 from tablegen.engine.trace import OUTCOMES, RENEGED, UNFINISHED, Trace
-from tablegen.language import speaking, tr
+from tablegen.language import in_context, speaking, tr
 from tablegen.rules.keys import is_in
 from tablegen.rules.model import MAIN, ON_ARRIVAL, ON_LEAVING, Column, Event, Moment
 from tablegen.rules.program import Program
@@ -115,7 +115,9 @@ class _Floor:
                 return tr(OUTCOMES[self._trace.outcomes[customer]].title()), ON_LEAVING
             case Kind.IS_HELD:
                 self._away.add(server)
-                return tr("Blocked"), Moment(self._stage_of[server], Event.ENDS)
+                return tr(in_context("held between stages", "Blocked")), Moment(
+                    self._stage_of[server], Event.ENDS
+                )
             case Kind.ENDS:
                 return self._end(happening)
         self._away ^= {server}
@@ -153,7 +155,7 @@ def _event_by_event(
         if (customer := happening.customer) == NOBODY:
             subject, columns = server_name(scenario.server_names[happening.server]), []
         else:
-            subject = f"{tr('Customer')} {customer + 1}"
+            subject = f"{preview.model.tables[MAIN].columns[0].title} {customer + 1}"
             columns = sorted(
                 place for place in unfilled[customer] if known[preview.columns[place].key] <= reached
             )

@@ -22,6 +22,11 @@ from tablegen.scenario.timetables import Appointments, Varying
 from tablegen.tables.customers.candidates import add_candidates
 from tablegen.tables.draft import Draft, only_if
 
+_COMES = "{booked} + {late}, but never before 0"
+_BREAKS_AT = (
+    "when this one next breaks. In the first row, that is its {machines.running}. If it is the {machine} of "
+    "the row above, it is that row's {end} + {running}; otherwise it stays as in the row above"
+)
 _RANDOM = ("arrival_random", "Arrival Random Number")
 
 
@@ -72,7 +77,7 @@ def _times(draft: Draft, counter: str, rows: int) -> list[Column]:
         draft.present = "is_number(arrival)"
         accepted = add_candidates(draft, arrivals, rows)
         rule = f"index(candidates.time, band({counter} - 1, candidates.before))"
-        about = "the Time of the next accepted candidate on the Candidates sheet; empty if none is left"
+        about = "the {candidates.time} of the next candidate that is accepted: the first in row 1, and so on"
         return only_if(f"{counter} <= {accepted}", _arrival(draft, rule, about=about))
     draft.define("gap", "Interarrival Time", arrivals)
     skipped = min(rows, draft.scenario.at_opening)
@@ -102,10 +107,10 @@ def _appointments(draft: Draft, arrivals: Appointments, counter: str, rows: int)
         draft.define("lateness", "Lateness", lateness)
         random, late = ("lateness_random", "Lateness Random Number"), draft.time("late", "Lateness")
         columns += draft.drawn("lateness", lateness, "lateness", random, late, range(rows))
-        columns.append(draft.time("comes", "Comes At", "max(0, tidy(booked + late))"))
+        columns.append(draft.time("comes", "Comes At", "max(0, tidy(booked + late))", about=_COMES))
     about = tr(
-        "the times under {column}, sorted upwards: customers are numbered as they arrive",
-        column=tr(columns[-1].title),
+        "the times under {column} in rising order: the earliest in row 1, the next in row 2, and so on",
+        column=f"{{{columns[-1].name}}}",
     )
     return [*columns, _arrival(draft, f"small(all({columns[-1].name}), {counter})", about=about)]
 
@@ -131,12 +136,12 @@ def _in_groups(draft: Draft, sizes: Distribution) -> list[Column]:
         )
     )
 
-    about = "the last group on the Groups sheet whose First Customer is at most this customer's number"
+    about = "the number of the last group whose {groups.first} is at most this row's number"
     # Reading the whole column first keeps LibreOffice from searching it before it is worked out.
     last = draft.helper("last_group_start", "First customer of the last group", "max(groups.first)")
     rule = f"band(min(customer, {last}), groups.first)"
     group = Column(name="group", title="Group", rule=rule, about=about, lesson=Lesson.CHOOSE)
-    about = "the Arrival Time of that group, on the Groups sheet"
+    about = "that group's {groups.arrival}"
     columns = [group, _arrival(draft, "index(groups.arrival, group)", about=about)]
     if rows == draft.rows:
         return columns
@@ -177,17 +182,19 @@ def _breakdowns(draft: Draft, size: int) -> list[Column]:
             f"{restart} if previous(machine) == {machine} else previous(breaks_{machine})",
             first=draft.total(f"index(machines.running, {machine})"),
             role=Role.WORKING,
+            about=_BREAKS_AT,
         )
         for machine in range(1, size + 1)
     ]
+    ends = {"first": "{breaks_1}", "last": f"{{breaks_{size}}}"}
     every = f"across(breaks_1, breaks_{size})"
-    about = "the number of the machine that breaks at Arrival Time; the lowest on a tie"
+    about = "the number of the one that breaks at {arrival}; the lowest on a tie"
     rule = f"match(arrival, {every})"
     machine = Column(name="machine", title="Machine", rule=rule, about=about, lesson=Lesson.CHOOSE)
     random, running = ("running_random", "Running Random Number"), draft.time("running", "Next Running Time")
     return [
         *breaks,
-        _arrival(draft, f"min({every})"),
+        _arrival(draft, f"min({every})", about=tr("the earliest from {first} to {last}", **ends)),
         *only_if("" if draft.scenario.closing is None else "arrival <= close_at", machine),
         *draft.drawn("arrivals", arrivals, "running", random, running, range(away, away + draft.rows)),
     ]

@@ -12,7 +12,8 @@ def batch_columns(station: Station) -> list[Column]:
     draft.setting("batch", "Most in a batch", draft.scenario.queue.batch or 1, Allowed(1, whole=True))
     joins = "previous(place) < batch and arrival <= previous(begin) and arrival < previous(end)"
     about = (
-        "one more than the row above, if they are there when that batch begins and it has room; otherwise 1"
+        "one more than in the row above, if they are there when that batch begins and it "
+        "has room; otherwise 1"
     )
     place = Column(
         name="place",
@@ -27,8 +28,26 @@ def batch_columns(station: Station) -> list[Column]:
         station,
         "max(arrival, previous(end)) if place == 1 else previous(begin)",
         first="arrival",
+        about=(
+            "for the first of a batch, the later of {arrival} and the end of the batch before; for the "
+            "others, as in the row above"
+        ),
         mistakes=without_max("arrival", "previous(end, 0)"),
     )
-    service = draft.time("service", "Service Time", "work if place == 1 else previous(service)", first="work")
-    idle = idle_column(station, "begin - previous(end) if place == 1 else 0", first="begin")
+    service = draft.time(
+        "service",
+        "Service Time",
+        "work if place == 1 else previous(service)",
+        first="work",
+        about="for the first of a batch, {work}; for the others, as in the row above",
+    )
+    idle = idle_column(
+        station,
+        "begin - previous(end) if place == 1 else 0",
+        first="begin",
+        about=(
+            "for the first of a batch, the time since the batch before ended, or since time "
+            "0; for the others, 0"
+        ),
+    )
     return [place, begin, replace(service, lesson=Lesson.CHOOSE), end_column(station), idle]

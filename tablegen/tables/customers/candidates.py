@@ -7,7 +7,7 @@ from tablegen.rules.parser import with_argument
 from tablegen.scenario.distributions import Source
 from tablegen.scenario.timetables import Varying
 from tablegen.tables.distributions import INPUTS
-from tablegen.tables.draft import Draft
+from tablegen.tables.draft import FROM_TIME, Draft
 from tablegen.tables.limits import MOST_CANDIDATES, too_long
 
 _ACCEPTED = "Accepted"
@@ -36,7 +36,12 @@ def add_candidates(draft: Draft, arrivals: Varying, wanted: int) -> str:
         draft.time("gap", "Gap", "-ln(1 - gap_random) / max_rate", role=working),
         draft.time("time", "Time", "tidy(previous(time) + gap)", first="tidy(gap)", role=working),
         Column(
-            name="rate", title="Rate at That Time", rule=_rate(draft, arrivals), format="0.000", role=working
+            name="rate",
+            title="Rate at That Time",
+            rule=_rate(draft, arrivals),
+            about=_rate_in_words(arrivals),
+            format="0.000",
+            role=working,
         ),
         draft.random("acceptance", "chance", "Acceptance Random Number", acceptance, range(rows)),
         Column(name="verdict", title="Verdict", rule=verdict, role=working),
@@ -45,6 +50,7 @@ def add_candidates(draft: Draft, arrivals: Varying, wanted: int) -> str:
             title="Accepted Before",
             rule=f'previous(before) + (1 if previous(verdict) == "{_ACCEPTED}" else 0)',
             first="0",
+            about="how many candidates in the rows above were accepted",
             role=working,
         ),
     ]
@@ -65,6 +71,11 @@ def add_candidates(draft: Draft, arrivals: Varying, wanted: int) -> str:
     return draft.helper("accepted", "Candidates accepted", count)
 
 
+def _rate_in_words(arrivals: Varying) -> str:
+    is_in_a_table = arrivals.periods and not arrivals.repeat_every
+    return "the rate of the period in which {time} falls, from the table {period}" if is_in_a_table else ""
+
+
 def _rate(draft: Draft, arrivals: Varying) -> str:
     moment = "time"
     if arrivals.repeat_every:
@@ -75,7 +86,9 @@ def _rate(draft: Draft, arrivals: Varying) -> str:
         return with_argument(arrivals.rate or "", "t", moment)
     starts, rates = zip(*((period.start, period.rate) for period in arrivals.periods), strict=True)
     columns = [
-        Column(name="start", title="From", unit=draft.scenario.time_unit, values=starts, allowed=Allowed(0)),
+        Column(
+            name="start", title=FROM_TIME, unit=draft.scenario.time_unit, values=starts, allowed=Allowed(0)
+        ),
         Column(name="rate", title="Rate", values=rates, allowed=Allowed(0)),
     ]
     if arrivals.repeat_every:

@@ -1,7 +1,13 @@
 """Times of day, for a scenario with a start time."""
 
+from tablegen.language import tr, translatable
 from tablegen.rules.model import Allowed, Column, Figure, Lesson
 from tablegen.tables.draft import Draft, only_if
+
+_AS_A_CLOCK = translatable(
+    "{time} as a time of day, counted from {start_time}. In a formula, divide it by {day_length} and add the "
+    "opening time"
+)
 
 
 def clock_columns(draft: Draft, titles: dict[str, str], may_be_empty: bool) -> list[Column]:
@@ -30,6 +36,13 @@ def clock_columns(draft: Draft, titles: dict[str, str], may_be_empty: bool) -> l
     columns = []
     for name, title in titles.items():
         rule = f"start_time + {name} / day_length"
-        column = Column(name=f"{name}_clock", title=title, rule=rule, format=shown, lesson=Lesson.RESTATE)
+        column = Column(
+            name=f"{name}_clock",
+            title=title,
+            rule=rule,
+            about=tr(_AS_A_CLOCK, time=f"{{{name}}}", start_time="{start_time}", day_length="{day_length}"),
+            format=shown,
+            lesson=Lesson.RESTATE,
+        )
         columns += only_if(f"is_number({name})" if may_be_empty else "", column)
     return columns

@@ -9,6 +9,7 @@ from tablegen.language import tr, translatable
 from tablegen.rules.model import MAIN, Column, Role, Table, UsualMistake, numbering
 from tablegen.rules.slips import Slip
 from tablegen.tables.customers.first_come import (
+    FREE_SINCE,
     IDLE,
     begin_column,
     end_column,
@@ -25,13 +26,19 @@ _START, _ARRIVE = 'action == "Start"', 'action == "Arrive"'
 _STARTS_FIRST = "ready == min(ready, next_arrival)"
 _NEXT = {
     "lifo": "the one who arrived last",
-    "random": "the one picked by the next Order Random Number",
+    "random": "the one picked by the next {order_random}",
     "shortest": "the one with the shortest service",
     "priority": "the one whose class has the lowest priority number",
 }
+_KEYS = {
+    "lifo": "for one who joins the line, minus their time of arrival",
+    "random": "for one who joins the line, their number",
+    "shortest": "for one who joins the line, the service time that they need",
+    "priority": "for one who joins the line, the priority number of their class",
+}
 _NOTE = translatable(
-    "Each column is one step: an arrival, or a start of service. A customer's row shows their key while they "
-    "wait. The next served is {who}."
+    "Each column is one step: an arrival, or a start of service. While someone waits, their row holds their "
+    "key. The lowest key is served next, unless the order is random."
 )
 
 
@@ -44,7 +51,7 @@ def discipline_columns(station: Station, service: Service) -> list[Column]:
         numbering("step", "Step", 2 * draft.rows),
         *(replace(step, role=Role.WORKING) for step in steps),
     ]
-    sheet = draft.sheet("Decisions", "Who is served next", tr(_NOTE, who=tr(_NEXT[discipline])))
+    sheet = draft.sheet("Decisions", "Who is served next", tr(_NOTE), explained=True)
     draft.model.add(Table(name="decisions", sheet=sheet, rows=2 * draft.rows, columns=working, sideways=True))
 
     def decided(name: str) -> str:
@@ -55,7 +62,7 @@ def discipline_columns(station: Station, service: Service) -> list[Column]:
         columns += draft.fractions("order", "order_random", "Order Random Number")
     step = "match(customer, decisions.picked)"
     step = f'if_error({step}, "")' if draft.served else step
-    about = "the step in which they start, if you work on the Decisions sheet"
+    about = "the step of the Decisions sheet in which their service starts"
     columns.append(Column(name="step", title="Step of Start", rule=step, about=about, role=Role.WORKING))
     if draft.served:
         verdict = "index(decisions.verdict, match(customer, decisions.comes))"
@@ -118,14 +125,24 @@ def _before(station: Station) -> list[Column]:
             title="Arrivals So Far",
             rule="previous(arrived) + (1 if previous(action) == 'Arrive' else 0)",
             first="0",
+            about="how many of the earlier steps were arrivals",
         ),
         Column(
             name="started",
             title="Starts So Far",
             rule="previous(started) + (1 if previous(action) == 'Start' else 0)",
             first="0",
+            about="how many of the earlier steps were starts",
         ),
-        *only_if(more, draft.time("next_arrival", "Next Arrival", f"index({MAIN}.arrival, arrived + 1)")),
+        *only_if(
+            more,
+            draft.time(
+                "next_arrival",
+                "Next Arrival",
+                f"index({MAIN}.arrival, arrived + 1)",
+                about="the time of the next arrival; empty if nobody is still to come",
+            ),
+        ),
         *station.free_columns(),
     ]
     if scenario.taxis:
@@ -134,15 +151,35 @@ def _before(station: Station) -> list[Column]:
         )
     awaited = f"{station.soonest}, taxi" if scenario.taxis else station.soonest
     ready = f"max(previous(clock, 0), {awaited})"
-    columns.append(draft.time("ready", "A Start Is Possible At", ready))
+    columns.append(
+        draft.time(
+            "ready",
+            "A Start Is Possible At",
+            ready,
+            about="the first moment, from the step before on, at which a server is free",
+        )
+    )
     if scenario.patience:
         # Patience that ends as a server frees is enough; patience that ends as someone arrives is over.
         cutoff = f"ready if {_STARTS_FIRST} else next_arrival + {draft.half_step}"
         columns.append(draft.time("cutoff", "Patience Must Last To", cutoff))
     return [
         *columns,
-        Column(name="waiting", title="Number Waiting", rule=f"count({_line(draft)})"),
-        Column(name="action", title="What Happens", rule=_action(draft, _STARTS_FIRST)),
+        Column(
+            name="waiting",
+            title="Number Waiting",
+            rule=f"count({_line(draft)})",
+            about="how many keys stand in this step",
+        ),
+        Column(
+            name="action",
+            title="What Happens",
+            rule=_action(draft, _STARTS_FIRST),
+            about=(
+                '"Start" if someone waits and a start is possible no later than the next arrival; '
+                'otherwise "Arrive", or "Done" if nobody is still to come'
+            ),
+        ),
         draft.time("clock", "Clock", f"next_arrival if {_ARRIVE} else ready"),
     ]
 
@@ -158,14 +195,21 @@ def _choosing(station: Station, service: Service) -> list[Column]:
         return f"index({MAIN}.{name}, picked)"
 
     picked = f"match(min({line}), {line})"
+    about = "on a start, the number of the one with the lowest key; the lowest number on a tie"
     if draft.scenario.queue.discipline == "random":
+        about = "on a start, the number of the one who is picked by the next {order_random}"
         picked = f"small({line}, floor(index({MAIN}.order_random, started + 1) * waiting) + 1)"
     return only_if(
         _START,
-        Column(name="picked", title="Customer Who Starts", rule=picked),
+        Column(name="picked", title="Customer Who Starts", rule=picked, about=about),
         *station.choice_columns("clock", read("server_random")),
-        draft.time("since", "Server Free Since", station.chosen_free),
-        draft.time("end", "Service Ends", draft.total(f"clock + ({service.elsewhere(read)})")),
+        draft.time("since", "Server Free Since", station.chosen_free, about=FREE_SINCE),
+        draft.time(
+            "end",
+            "Service Ends",
+            draft.total(f"clock + ({service.elsewhere(read)})"),
+            about="on a start, {clock} + the service time of the one who starts",
+        ),
     )
 
 
@@ -179,16 +223,35 @@ def _admitting(station: Station, service: Service) -> list[Column]:
     verdict = choice(
         *refusals(draft, found, "waiting", "ready > clock", read("balking_random")), otherwise='"Joins"'
     )
+    discipline = draft.scenario.queue.discipline
     keys = {
         "lifo": "-clock",
         "random": "comes",
         "shortest": f"tidy({service.elsewhere(read)})",
         "priority": f"index(classes.priority, {read('class_code')})",
     }
-    key = Column(name="key", title="Their Key", rule=keys[draft.scenario.queue.discipline])
+    key = Column(name="key", title="Their Key", rule=keys[discipline], about=_KEYS[discipline])
     return [
-        *only_if(_ARRIVE, Column(name="comes", title="Customer Who Arrives", rule="arrived + 1")),
-        *only_if(_ARRIVE, Column(name="verdict", title="Verdict", rule=verdict)),
+        *only_if(
+            _ARRIVE,
+            Column(
+                name="comes",
+                title="Customer Who Arrives",
+                rule="arrived + 1",
+                about="on an arrival, the number of the one who arrives",
+            ),
+        ),
+        *only_if(
+            _ARRIVE,
+            Column(
+                name="verdict",
+                title="Verdict",
+                rule=verdict,
+                about='on an arrival, "Joins" if they stay; otherwise their {outcome}'
+                if draft.served
+                else 'on an arrival, "Joins"',
+            ),
+        ),
         *only_if('verdict == "Joins"', key),
     ]
 
@@ -202,7 +265,14 @@ def _grid(draft: Draft) -> list[Column]:
             f'"" if {gone} else previous(key) if previous(comes) == {customer} else previous(key_{customer})'
         )
         return Column(
-            name=f"key_{customer}", title=tr("Customer {number}", number=customer), rule=rule, first='""'
+            name=f"key_{customer}",
+            title=tr("Customer {number}", number=customer),
+            rule=rule,
+            first='""',
+            about=(
+                "their key, from the step after they arrive until the step in which they leave the line; "
+                "otherwise empty"
+            ),
         )
 
     return [cell(customer) for customer in range(1, draft.rows + 1)]

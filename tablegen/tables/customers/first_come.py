@@ -5,14 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from tablegen.engine.draws import stage_purpose
-from tablegen.language import tr
+from tablegen.language import in_context, tr, translatable
 from tablegen.rules.model import Allowed, Column, Convention, Event, Lesson, Moment, Role, UsualMistake
 from tablegen.rules.slips import Slip
 from tablegen.tables.customers.losses import UNFINISHED, leaving_rule, outcome_column, refusals
 from tablegen.tables.customers.station import Station, server_name
 from tablegen.tables.draft import Draft, only_if
 
-IDLE = "the time their service begins − the end of their server's previous service, or − 0 if there was none"
+TIME_HELD = in_context("held between stages", "Time Blocked")
+FREE_SINCE = "when their server ended its last service before this one; 0 if it has had none"
+IDLE = "how long their server stood idle just before this service: since its last one ended, or since time 0"
 
 
 def server_random(station: Station) -> list[Column]:
@@ -51,7 +53,7 @@ def entrance_columns(station: Station, late_service: list[Column]) -> list[Colum
                 name="server",
                 title="Server",
                 rule="line",
-                about="the same as Line",
+                about="the same as {line}",
                 lesson=Lesson.RESTATE,
                 known=station.on_beginning,
             )
@@ -97,7 +99,10 @@ def _held_columns(station: Station) -> list[Column]:
     places = draft.scenario.stages[later.stage].room or 0
     draft.setting(room, later.title("Places to wait"), places, Allowed(0, whole=True))
     ahead = f"sum_if(above({later.leaves}), above(customer) == customer - {room} - 1)"
-    about = "when their service ends, or else when the next stage has room: a free server or a place to wait"
+    about = (
+        "when their service ends; or later, as soon as the next stage has a free server or a "
+        "free place to wait"
+    )
     return [
         draft.time(
             station.leaves,
@@ -107,7 +112,7 @@ def _held_columns(station: Station) -> list[Column]:
             lesson=Lesson.BEGIN,
             known=Moment(station.stage, Event.MOVES_ON),
         ),
-        draft.time(station.name("held"), station.title("Time Blocked"), f"{station.leaves} - {end}"),
+        draft.time(station.name("held"), station.title(TIME_HELD), f"{station.leaves} - {end}"),
     ]
 
 
@@ -126,9 +131,15 @@ def _service(
     station: Station, ready: str, served: str, choosing: list[Column], late: list[Column]
 ) -> list[Column]:
     free = station.chosen_free
-    comes = tr("the time they end the stage before") if station.stage else tr("the time they arrive")
-    comes = tr("{time}, the time their taxi arrives,", time=comes) if "," in ready else comes
-    about = tr("the later of {time} and the end of their server's previous service, if any", time=comes)
+    times = tr(", ").join(f"{{{name}}}" for name in ready.split(", "))
+    words = (
+        translatable("the latest of {time} and the end of their server's previous service, if there was one")
+        if "," in ready
+        else translatable(
+            "the later of {time} and the end of their server's previous service, if there was one"
+        )
+    )
+    about = tr(words, time=times)
     begin = begin_column(station, f"max({ready}, {free})", about=about, mistakes=without_max(ready, free))
     idle = idle_column(station, f"{station.name('begin')} - {free}", about=IDLE)
     return [*only_if(served, *choosing), *late, *only_if(served, begin, end_column(station), idle)]
@@ -182,7 +193,7 @@ def _taxi(draft: Draft) -> list[Column]:
     if not draft.scenario.taxis:
         return []
     turn = "count(above(begin)) + 1" if draft.served else "customer"
-    about = "when the first taxi that no earlier customer took arrives, on the Taxis sheet"
+    about = "the {taxis.arrival} of the first taxi that nobody in the rows above took"
     return [draft.time("next_taxi", "Taxi Arrives", f"index(taxis.arrival, {turn})", about=about)]
 
 
@@ -198,7 +209,7 @@ def _line_columns(station: Station) -> list[Column]:
             name=name,
             title=tr("Number at {server}", server=server_name(server)),
             rule=f"count_if(above(line) == {number}, above({draft.leave}) > arrival)",
-            about="how many earlier customers chose this line and leave later than this Arrival Time",
+            about="how many in the rows above chose that line, and leave after this row's {arrival}",
         )
         for number, (name, server) in enumerate(
             zip(station.each("at"), draft.scenario.server_names, strict=True), 1
@@ -207,7 +218,10 @@ def _line_columns(station: Station) -> list[Column]:
     if draft.scenario.queue.line_ties == "random":
         return _tie_columns(station, counts)
     rule = f"match(min({station.across('at')}), {station.across('at')})"
-    about = "the number of the server with the fewest customers; the lowest on a tie"
+    about = (
+        "the number of the server with the fewest in its line, counting the one in service; "
+        "the lowest on a tie"
+    )
     line = Column(name="line", title="Line", rule=rule, about=about, lesson=Lesson.CHOOSE)
     return only_if(draft.present, *counts, line)
 
@@ -219,10 +233,11 @@ def _tie_columns(station: Station, counts: list[Column]) -> list[Column]:
         earlier = f"{tied[-1].name} + " if tied else ""
         rule = f"{earlier}(1 if {count.name} == min({station.across('at')}) else 0)"
         title = tr("Shortest of First {number}", number=number)
-        tied.append(Column(name=name, title=title, rule=rule, role=Role.WORKING))
+        about = "how many of the lines up to that one are among the shortest"
+        tied.append(Column(name=name, title=title, rule=rule, about=about, role=Role.WORKING))
     rule = f"match(floor(line_random * {tied[-1].name}) + 1, {station.across('tied')})"
     about = (
-        "count the servers with the fewest customers, multiply by Line Random Number, round down and add 1; "
+        "count the servers with the fewest in their lines, multiply by {line_random}, round down and add 1; "
         "take the one in that place among them"
     )
     line = Column(name="line", title="Line", rule=rule, about=about, lesson=Lesson.CHOOSE)
@@ -233,13 +248,16 @@ def _tie_columns(station: Station, counts: list[Column]) -> list[Column]:
 def _outcome_columns(station: Station, own_lines: bool) -> list[Column]:
     draft, scenario, counts = station.draft, station.draft.scenario, []
     if scenario.queue.capacity:
-        about = "how many earlier customers leave later than this Arrival Time"
+        about = "how many of those in the rows above leave after this row's {arrival}"
         counts.append(
             Column(name="found", title="Number Found", rule="count_if(above(leave) > arrival)", about=about)
         )
     if scenario.balking:
         rule = f"count_if({'above(line) == line, ' * own_lines}above(dequeue) > arrival)"
-        about = "how many earlier customers in this line go on waiting beyond this Arrival Time"
+        about = (
+            "how many of those in the rows above are still waiting in this line just after "
+            "this row's {arrival}"
+        )
         counts.append(Column(name="ahead", title="Number Waiting", rule=rule, about=about))
     cases = refusals(draft, "found", "ahead", "offer > arrival", "balking_random")
     if scenario.patience:
@@ -252,5 +270,7 @@ def _outcome_columns(station: Station, own_lines: bool) -> list[Column]:
 
 
 def dequeue_column(draft: Draft) -> list[Column]:
-    column = draft.time("dequeue", "Time Leaves Line", leaving_rule(draft, "begin"), role=Role.WORKING)
+    about = "when their service begins; for one who is not served, when they leave"
+    rule = leaving_rule(draft, "begin")
+    column = draft.time("dequeue", "Time Leaves Line", rule, about=about, role=Role.WORKING)
     return only_if(draft.present, column) if draft.scenario.loses_customers else []

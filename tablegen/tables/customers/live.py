@@ -6,7 +6,7 @@ from tablegen.tables.customers.arrivals import arrival_columns
 from tablegen.tables.customers.batches import batch_columns
 from tablegen.tables.customers.decisions import discipline_columns
 from tablegen.tables.customers.first_come import dequeue_column, entrance_columns
-from tablegen.tables.customers.losses import add_taxis, leaving_rule, loss_columns
+from tablegen.tables.customers.losses import add_taxis, leave_column, loss_columns
 from tablegen.tables.customers.restricted_servers import own_start_columns
 from tablegen.tables.customers.series import later_stage_columns, stage_wait
 from tablegen.tables.customers.service import Service, class_columns, service_columns
@@ -62,7 +62,7 @@ def _leaving_columns(draft: Draft) -> list[Column]:
     if scenario.taxis:
         columns += only_if(draft.served, taxi_wait_column(draft))
     if scenario.loses_customers:
-        columns += only_if(draft.present, draft.time("leave", "Time Leaves", leaving_rule(draft, "end")))
+        columns += only_if(draft.present, leave_column(draft))
     if (scenario.queue.discipline == "fifo" and scenario.balking) or not scenario.never_idles_with_a_line:
         columns += dequeue_column(draft)
     return columns
@@ -111,7 +111,7 @@ def _with_server_names(draft: Draft, columns: list[Column]) -> list[Column]:
         name="server_name",
         title="Server Name",
         rule="index(servers.title, server)",
-        about="that server's name",
+        about="the name of the server that has this number",
         lesson=Lesson.RESTATE,
     )
     place = next(place for place, column in enumerate(columns, 1) if column.name == "server")

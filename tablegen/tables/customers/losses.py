@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tablegen.language import Translated, tr
+from tablegen.language import Translated, tr, translatable
 from tablegen.rules.model import Allowed, Column, Event, Lesson, Moment, Role, Table, numbering
 from tablegen.tables.distributions import INPUTS, PROBABILITY
 from tablegen.tables.draft import SERVED, Draft, choice, only_if
@@ -58,24 +58,31 @@ def outcome_column(draft: Draft, *cases: tuple[str, str], otherwise: str = '"Ser
 def _outcomes_in_words(draft: Draft) -> Iterator[str]:
     scenario = draft.scenario
     if draft.present and draft.closes:
-        yield tr('"Not in" if they have no Arrival Time, or it is later than Nobody enters after')
+        yield tr('"Not in" if they have no {arrival}, or it is later than {close_at}')
     elif draft.present:
-        yield tr('"Not in" if they have no Arrival Time')
+        yield tr('"Not in" if they have no {arrival}')
     if scenario.queue.capacity:
-        yield tr('"Blocked" if they find as many in the system as its capacity')
+        yield tr('"Blocked" if they find {capacity} in the system')
     if scenario.balking and scenario.balking.probabilities:
         yield tr(
-            '"Balked" if they would have to wait and Balking Random Number is less than the Probability of '
-            "Balking for the number already waiting"
+            '"Balked" if they would have to wait, and {balking_random} is less than the {balking.chance} for '
+            "the number already waiting"
         )
     elif scenario.balking:
-        yield tr(
-            '"Balked" if they would have to wait and the number already waiting is at least that on Inputs'
-        )
+        yield tr('"Balked" if they would have to wait and {balk_at} or more are waiting already')
     if scenario.patience:
-        yield tr('"Reneged" if their service could begin only later than Gives Up At')
+        yield tr('"Reneged" if their service could not begin by {deadline}')
     if scenario.leaves_unfinished:
         yield tr('"Unfinished" if their service could begin only after the statistics stop')
+
+
+def leave_column(draft: Draft) -> Column:
+    about = (
+        translatable("{end} for one who is served, {deadline} for one who reneges, and otherwise {arrival}")
+        if draft.scenario.patience
+        else translatable("{end} for one who is served, and otherwise {arrival}")
+    )
+    return draft.time("leave", "Time Leaves", leaving_rule(draft, "end"), about=about)
 
 
 def leaving_rule(draft: Draft, if_served: str) -> str:

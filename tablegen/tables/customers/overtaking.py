@@ -25,14 +25,14 @@ def follow_appointments(draft: Draft) -> None:
         name="_turn",
         title="Place on Arriving",
         rule=place_in_order("comes", "customer"),
-        about="the place of Comes At in the order of arrival; the earlier appointment first on a tie",
+        about="the place of {comes} in the order of arrival; the earlier appointment first on a tie",
         role=Role.WORKING,
     )
     appointment = Column(
         name="appointment",
         title="Appointment Number",
         rule="match(customer, all(_turn))",
-        about="the number of the row that holds this customer's Appointment and Comes At",
+        about="the number of the row that holds their {booked} and {comes}",
         lesson=Lesson.CHOOSE,
     )
     columns: list[Column] = []

@@ -5,17 +5,18 @@ Each server has a column with the soonest that they could begin, and the soonest
 
 from collections.abc import Sequence
 
-from tablegen.language import tr
+from tablegen.language import tr, translatable
 from tablegen.rules.model import Allowed, Column, Definition, Lesson, Role, Table, numbering
-from tablegen.tables.customers.first_come import IDLE, begin_column, end_column, idle_column
+from tablegen.tables.customers.first_come import FREE_SINCE, IDLE, begin_column, end_column, idle_column
 from tablegen.tables.customers.service import one_of
 from tablegen.tables.customers.station import Station, server_name
 from tablegen.tables.distributions import INPUTS
-from tablegen.tables.draft import Draft
+from tablegen.tables.draft import FROM_TIME, Draft
 
 _NEVER = 1e9
+_COULD_BEGIN = "the later of {arrival} and the time that server is free; empty if it does not take this class"
 _MOMENTS = {"since": "On Duty Until Free", "begin": "On Duty Until Begin", "end": "On Duty Until End"}
-_DUTY = "their server's time on duty from opening until then"
+_DUTY = translatable("how long their server has been on duty from opening until {moment}")
 
 
 def own_start_columns(station: Station, late_service: list[Column]) -> list[Column]:
@@ -24,22 +25,22 @@ def own_start_columns(station: Station, late_service: list[Column]) -> list[Colu
         _add_shifts(draft)
     frees, names = station.each("free"), station.each("ready")
     if station.size == 1:
-        about = "the first moment on duty at which the customer is there and the previous service has ended"
+        about = "the first moment from {arrival} on at which the server is both free and on duty"
         begin = begin_column(station, "on_1(max(arrival, previous(end, 0)))", about=about)
         return [begin, end_column(station), *_idle(station, "previous(end, 0)")]
     readies = []
     for number, (name, free, server) in enumerate(zip(names, frees, scenario.server_names, strict=True), 1):
-        rule, about = f"max(arrival, {free})", ""
+        rule, about = f"max(arrival, {free})", _COULD_BEGIN
         if scenario.shifts:
             rule = f"on_{number}({rule})"
-            about = "the first moment at which the customer is there, and this server is free and on duty"
+            about = "the first moment from {arrival} on at which that server is both free and on duty"
         elif len(skills := scenario.skills[number - 1]) < len(scenario.classes):
             takes = " or ".join(f"class_code == {kind + 1}" for kind in skills)
             rule = f'{rule} if {takes} else ""'
         title = tr("{server} Could Begin At", server=server_name(server))
         readies.append(draft.time(name, title, rule, about=about, role=Role.WORKING))
     soonest = f"min({station.across('ready')})"
-    about = "the number of the server who could begin soonest; the lowest on a tie"
+    about = "the number of the server that could begin this service soonest; the lowest on a tie"
     rule = f"match({soonest}, {station.across('ready')})"
     return [
         *station.free_columns(),
@@ -56,7 +57,9 @@ def own_start_columns(station: Station, late_service: list[Column]) -> list[Colu
         begin_column(
             station,
             f"index({station.across('ready')}, server)",
-            about="the soonest that their server could begin",
+            about="the first moment from {arrival} on at which their server is free"
+            if not scenario.shifts
+            else "the first moment from {arrival} on at which their server is both free and on duty",
         ),
         end_column(station),
         *(
@@ -70,12 +73,20 @@ def own_start_columns(station: Station, late_service: list[Column]) -> list[Colu
 def _idle(station: Station, free: str) -> list[Column]:
     """Idle time and overtime, from the server's time on duty so far at three moments."""
     draft, numbers = station.draft, range(1, station.size + 1)
-    about = "how long their server has been on duty since their previous service ended"
+    about = (
+        "how long their server stood idle on duty just before this service: since its last one ended, or "
+        "since time 0"
+    )
     overtime = "how much of the service falls outside its server's shifts"
     working = [
-        draft.time("since", "Server Free Since", free),
+        draft.time("since", "Server Free Since", free, about=FREE_SINCE),
         *(
-            draft.time(f"duty_{moment}", title, _duty(draft, moment, numbers), about=_DUTY)
+            draft.time(
+                f"duty_{moment}",
+                title,
+                _duty(draft, moment, numbers),
+                about=tr(_DUTY, moment=f"{{{moment}}}"),
+            )
             for moment, title in _MOMENTS.items()
         ),
         draft.time("overtime", "Overtime", "tidy(service - duty_end + duty_begin)", about=overtime),
@@ -108,7 +119,7 @@ def shifts_table(draft: Draft, *more: Column) -> Table:
     starts, counts = zip(*draft.scenario.duty, strict=True)
     columns = [
         numbering("shift", "Shift", len(starts)),
-        draft.time("start", "From", values=starts, allowed=Allowed(0) if more else None),
+        draft.time("start", FROM_TIME, values=starts, allowed=Allowed(0) if more else None),
         Column(name="servers", title="Servers on Duty", values=counts),
     ]
     return Table(name="shifts", sheet=INPUTS, title="Shifts", rows=len(starts), columns=[*columns, *more])

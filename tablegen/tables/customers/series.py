@@ -75,7 +75,7 @@ def _in_own_order(station: Station, arrival: str) -> list[Column]:
     )
 
     rank = place_in_order(arrival, "customer")
-    about = "their place in the order of reaching this stage; the earlier customer on a tie"
+    about = "their place in the order of reaching this stage; on a tie, the row above goes first"
     in_turn = "in the order of reaching this stage, as soon as they are there and a server is free"
     server = station.server_column(f"index({table}.server, {turn})")
     return only_if(

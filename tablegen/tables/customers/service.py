@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from tablegen.engine.draws import listed_classes, stage_purpose
-from tablegen.language import owned
+from tablegen.language import owned, tr, translatable
 from tablegen.rules.model import Allowed, Column, Lesson, Role, Table, numbering
 from tablegen.scenario.distributions import ByRule, Coded, Distribution, Given, Mix
 from tablegen.tables.customers.station import Station
@@ -15,8 +15,24 @@ from tablegen.tables.customers.under_way import (
     left_at_opening,
     service_draws,
 )
-from tablegen.tables.distributions import INPUTS, in_ranges, outcome_columns, probability_columns, sum_check
+from tablegen.tables.distributions import (
+    INPUTS,
+    in_ranges,
+    lookup_table,
+    outcome_columns,
+    probability_columns,
+    sum_check,
+)
 from tablegen.tables.draft import Draft, only_if
+
+_IN_OWN_TABLE = {
+    "server": translatable(
+        "the value whose range holds {service_random}, in the table of this row's {server}"
+    ),
+    "class_code": translatable(
+        "the value whose range holds {service_random}, in the table of this row's class"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -45,14 +61,18 @@ def class_columns(draft: Draft) -> list[Column]:
         columns.append(
             Column(name="priority", title="Priority (Lowest First)", values=priorities, allowed=Allowed())
         )
-    if not scenario.customer_classes:
+    if scenario.customer_classes:
+        draft.model.add(
+            Table(name="classes", sheet=INPUTS, title="Classes", rows=len(names), columns=columns)
+        )
+    else:
         columns += probability_columns(scenario.class_shares, source)
-    draft.model.add(Table(name="classes", sheet=INPUTS, title="Classes", rows=len(names), columns=columns))
+        draft.model.add(lookup_table("classes", "Classes", len(names), columns))
     title = Column(
         name="class_title",
         title="Class",
         rule="index(classes.title, class_code)",
-        about="the name of that class",
+        about="the name that has this {class_code} in the table of classes",
         lesson=Lesson.RESTATE,
     )
     code = Column(name="class_code", title="Class Code")
@@ -65,7 +85,7 @@ def class_columns(draft: Draft) -> list[Column]:
         code,
         rule=f"lookup({in_ranges('class_random', source)}, classes.start, classes.code)",
         role=Role.ANSWER,
-        about="the code in the Classes table whose range holds Class Random Number",
+        about="the code whose range holds {class_random} in the table {classes}",
         lesson=Lesson.DRAW,
     )
     return [
@@ -136,7 +156,10 @@ def _from_tables(draft: Draft, column: Column) -> tuple[list[Column], list[Colum
     selector = "server" if scenario.service_by_server else "class_code"
     if not all(isinstance(table, Mix) for table in tables):
         lesson = Lesson.DRAW if any(table.is_random for table in tables) else Lesson.RESTATE
-        return given, [replace(column, rule=_choose(draft, selector, str), role=Role.ANSWER, lesson=lesson)]
+        are_tables = len(tables) > 1 and all(table.takes_digits for table in tables)
+        about = tr(_IN_OWN_TABLE[selector]) if are_tables and not scenario.queue.under_way else ""
+        drawn = replace(column, rule=_choose(draft, selector, str), role=Role.ANSWER, lesson=lesson)
+        return given, [replace(drawn, about=about if scenario.decimals is None else "")]
 
     def each(rule: str) -> str:
         return one_of(selector, [rule.format(name) for name in names])
@@ -189,14 +212,14 @@ def _by_code(column: Column, each: Callable[[str], str]) -> list[Column]:
             name="service_title",
             title="Service Title",
             rule=each("index({}.title, service_code)"),
-            about="the Title beside Service Code in the table of services",
+            about="the title that has this {service_code} in the table of services",
             lesson=Lesson.RESTATE,
         ),
         replace(
             column,
             rule=each("index({}.value, service_code)"),
             role=Role.ANSWER,
-            about="the Duration beside Service Code in the table of services",
+            about="the duration that has this {service_code} in the table of services",
         ),
     ]
 

@@ -9,12 +9,18 @@ from tablegen.tables.draft import Draft, choice
 
 _NESTED_UP_TO = 4
 _ABOUT = {
-    "first": "the lowest-numbered one that is free by the time the service can begin",
-    "longest_idle": translatable(
-        "the one that has been free longest, or frees first; the lowest-numbered on a tie"
+    "first": translatable(
+        "their server's number: the lowest of those free when they come; if all are busy, the first to be "
+        "free, and the lowest on a tie"
     ),
-    "random": "count those free by the time the service can begin, multiply by Server Random Number, round "
-    "down and add 1; take the one in that place among them",
+    "longest_idle": translatable(
+        "their server's number: the one idle longest; if all are busy, the first to be free; "
+        "the lowest on a tie"
+    ),
+    "random": translatable(
+        "their server's number: count those that are free when the service can begin, multiply by "
+        "{number}, round down and add 1; take the one in that place among them"
+    ),
 }
 
 _OF_THE_FIRST_STAGE = ("begin", "server", "idle")
@@ -93,7 +99,7 @@ class Station:
             )
             rule, about = (
                 f"previous({end}) if {theirs} else previous({free})",
-                "when this server ends the last service in the rows above; 0 if there is none",
+                "when that server ends its last service in the rows above; 0 if it has had none",
             )
             columns.append(self.draft.time(free, title, rule, first="0", role=Role.WORKING, about=about))
         return columns
@@ -119,6 +125,7 @@ class Station:
                         name=name,
                         title=self.title(tr("Free of First {number}", number=number)),
                         rule=count,
+                        about="how many of the servers up to that one are free when the service can begin",
                         role=Role.WORKING,
                     )
                 )
@@ -131,9 +138,8 @@ class Station:
         return [*counts, self.server_column(rule)]
 
     def server_column(self, rule: str) -> Column:
-        about = tr(
-            "the number of their server: {which}", which=tr(_ABOUT[self.draft.scenario.queue.server_choice])
-        )
+        way = self.draft.scenario.queue.server_choice
+        about = tr(_ABOUT[way], number=f"{{{self.name('server_random')}}}")
         return Column(
             name=self.name("server"),
             title=self.title("Server"),

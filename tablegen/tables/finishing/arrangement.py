@@ -13,6 +13,7 @@ from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator, evaluate
 from tablegen.rules.keys import entry_name, is_column, is_in, table_name
 from tablegen.rules.model import MAIN, Entry, Figure, Model, Role, Table
+from tablegen.rules.phrases import keys_named
 from tablegen.rules.program import Program
 from tablegen.scenario.own import Base
 from tablegen.tables.customers.server_columns import BLOCK
@@ -84,6 +85,10 @@ class Arrangement:
         gone, routes = self._consequences(left_out)
         self._refuse_if_asked(gone)
         model = self._program.model.with_changes({key: {"rule": rule} for key, rule in routes.items()})
+        entries = self._program.entries
+        # Words that speak of what is gone give way to those of the rule.
+        untrue = (key for key in entries if not gone.isdisjoint(keys_named(entries, entries[key].about, key)))
+        model = model.with_changes({key: {"about": ""} for key in untrue})
         charts = [
             chart
             for chart in model.charts
@@ -192,18 +197,8 @@ class Arrangement:
         """`model` is in the lab's language. The words of rules follow the new headings."""
         entries = {key: entry for key, entry in model.entries().items() if key in self._headings}
         titles = {key: self._title(key, entry) for key, entry in entries.items()}
-        renamed = {entry.title: titles[key] for key, entry in entries.items() if is_in(key, MAIN)}
-        old = re.compile(
-            rf"(?<!\w)({'|'.join(map(re.escape, sorted(renamed, key=len, reverse=True)))})(?!\w)"
-        )
         changes = {
-            key: {
-                "about": Translated(old.sub(lambda found: renamed[found[0]], entry.about))
-                if renamed
-                else entry.about
-            }
-            | ({"title": titles[key], "shows_unit": False, "title_rule": ""} if key in titles else {})
-            for key, entry in model.entries().items()
+            key: {"title": title, "shows_unit": False, "title_rule": ""} for key, title in titles.items()
         }
         model = model.with_changes({key: _fitting(new, is_column(key)) for key, new in changes.items()})
         places = Counter(

@@ -7,11 +7,11 @@ from tablegen.scenario.overtaking import follows_appointments
 from tablegen.tables.draft import Draft
 
 _TIES = {
-    "lifo": "Of those who arrived together, the lowest customer number goes first.",
-    "shortest": "Of those with equally short services, the lowest customer number goes first.",
-    "priority": "On equal priority, the lowest customer number goes first. Nobody is interrupted.",
-    "random": "The 1st service to begin uses the Order Random Number of row 1, the 2nd that of row 2, and so "
-    "on, even if there is only one customer to pick. Multiply it by the number waiting, round down and "
+    "lifo": "Of those who arrived together, the lowest row number goes first.",
+    "shortest": "Of those with equally short services, the lowest row number goes first.",
+    "priority": "On equal priority, the lowest row number goes first. Nobody is interrupted.",
+    "random": "The 1st service to begin uses the {order_random} of row 1, the 2nd that of row 2, and so "
+    "on, even if there is only one to pick. Multiply it by the number waiting, round down and "
     "add 1: that is the place in the line of the one who is served.",
 }
 
@@ -31,7 +31,7 @@ def _on_order(draft: Draft) -> Iterator[str]:
     if scenario.queue.discipline in _TIES and not draft.model.recorded:
         yield (
             "But a server freed at 9 first takes one of those who were already waiting. Whoever arrives at 9 "
-            "joins the line after that choice. Customers who arrive together come in "
+            "joins the line after that choice. Those who arrive together come in "
             "one by one, by their numbers, and each takes a server if one is free."
         )
         yield _TIES[scenario.queue.discipline]
@@ -55,7 +55,7 @@ def _on_service(draft: Draft) -> Iterator[str]:
         yield "Those who are in service at opening begin at 0, and their service time is what is left of it."
     if scenario.queue.batch:
         yield (
-            "A batch takes the time that its first customer needs. One who arrives just as it begins may "
+            "A batch takes the time that the first in it needs. One who arrives just as it begins may "
             "join it."
         )
     if scenario.breakdowns:
@@ -76,10 +76,10 @@ def _on_cells(draft: Draft) -> Iterator[str]:
     if scenario.queue.present:
         yield "Those who are present at opening arrive at 0, and draw no time for it."
     elif not scenario.first_is_drawn:
-        yield "The first customer arrives at opening and draws no interarrival time."
+        yield "The first arrival is at opening, and draws no interarrival time."
     if draft.served:
-        yield "Leave a cell empty where no value applies, such as the wait of a customer who is not served."
-    if not draft.is_exact:
+        yield "Leave a cell empty where no value applies."
+    if not draft.is_whole:
         decimals = draft.model.decimals
         yield tr(
             "Sums of times are rounded to {decimals} decimals, so that 0.1 + 0.2 ties with 0.3.",
@@ -89,16 +89,18 @@ def _on_cells(draft: Draft) -> Iterator[str]:
 
 def _on_statistics(draft: Draft) -> Iterator[str]:
     scenario = draft.scenario
-    if scenario.stop_after:
-        yield tr("The statistics stop when service number {number} begins.", number=scenario.stop_after)
     if scenario.warm_up_customers:
         yield (
-            "The statistics leave out the customers in the warm-up, whose number is on Inputs. They start at "
-            "the Arrival Time of the next customer. Averages over time count all who are there from then on."
+            "The statistics leave out the first {warm_up_customers} to arrive, and start at the {arrival} of "
+            "the next. Averages over time count all who are there from then on."
         )
-    if scenario.warm_up or scenario.has_stop:
+    elif scenario.warm_up:
+        yield "The statistics start at time {warm_up}."
+    if scenario.has_warm_up:
+        yield "Waits count those who begin service from then on, and times in the system those who leave."
+    if scenario.has_stop:
         yield (
-            "The statistics cover the span set on Inputs, both ends included: waits count those who began "
-            "service in it, and times in the system those who left in it."
+            "The statistics cover the time up to and including the stop: waits count those who have begun "
+            "service by then, and times in the system those who have left."
         )
     yield 'A statistic that would divide by 0 is "n/a".'

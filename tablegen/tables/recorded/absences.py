@@ -8,7 +8,7 @@ from tablegen.engine.trace import Trace
 from tablegen.language import tr
 from tablegen.rules.model import Column, Figure, Table, numbering
 from tablegen.tables.customers.restricted_servers import shifts_table
-from tablegen.tables.draft import Draft, only_if
+from tablegen.tables.draft import FROM_TIME, TO_TIME, Draft, only_if
 from tablegen.tables.limits import MOST_RECORDED_ROWS, too_long
 
 
@@ -24,12 +24,17 @@ def add_absences(draft: Draft, trace: Trace) -> None:
         raise too_long(MOST_RECORDED_ROWS, "absences of servers", "a recorded table", could_record=False)
     order = np.argsort(away.begin, kind="stable")
     start = "max(begin, warm_up)" if scenario.has_warm_up else "begin"
-    counted = draft.time("length", "Length That Counts", f"max(0, min(end, end_time) - {start})")
+    counted = draft.time(
+        "length",
+        "Length That Counts",
+        f"max(0, min(end, end_time) - {start})",
+        about="how much of it lies within the run",
+    )
     columns = [
         numbering("absence", "Absence", max(1, len(order))),
         Column(name="server", title="Server", values=(away.server[order] + 1).tolist()),
-        draft.time("begin", "From", values=(away.begin[order] / TICKS).tolist()),
-        draft.time("end", "To", values=(away.end[order] / TICKS).tolist()),
+        draft.time("begin", FROM_TIME, values=(away.begin[order] / TICKS).tolist()),
+        draft.time("end", TO_TIME, values=(away.end[order] / TICKS).tolist()),
         *only_if("is_number(begin)", draft.working(counted)),
     ]
     if scenario.shifts:
@@ -39,7 +44,7 @@ def add_absences(draft: Draft, trace: Trace) -> None:
             draft.add_setting(
                 Figure(name="shift_cycle", title="The shifts repeat every", value=cycle, unit=unit)
             )
-        name, note = "Off Duty", tr("Recorded: when each server is off duty and has no customer.")
+        name, note = "Off Duty", tr("Recorded: when each server is off duty and serves nobody.")
     else:
         name, note = "Breakdowns", tr("Recorded: when each server is broken down.")
     sheet = draft.sheet(name, name, note, explained=True)

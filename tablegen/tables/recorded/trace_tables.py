@@ -16,10 +16,10 @@ from tablegen.scenario.distributions import Array
 from tablegen.scenario.model import Scenario
 from tablegen.scenario.timetables import Appointments, Varying
 from tablegen.tables.customers.arrivals import accumulated_arrival
-from tablegen.tables.customers.first_come import begin_column, end_column, idle_column
+from tablegen.tables.customers.first_come import TIME_HELD, begin_column, end_column, idle_column
 from tablegen.tables.customers.live import stay_column, taxi_wait_column, wait_column
 from tablegen.tables.customers.station import Station
-from tablegen.tables.draft import Busy, Draft, choice, only_if
+from tablegen.tables.draft import FROM_TIME, TO_TIME, Busy, Draft, choice, only_if
 from tablegen.tables.limits import MOST_RECORDED_ROWS, too_long
 from tablegen.tables.recorded.visits_by_hand import VisitsByHand
 from tablegen.tables.timeline.events import add_events, event_time
@@ -163,8 +163,8 @@ def _add_spells(draft: Draft, trace: Trace) -> None:
     columns = [
         Column(name="customer", title="Customer", values=(spells.customer[order] + 1).tolist()),
         Column(name="server", title="Server", values=(spells.server[order] + 1).tolist()),
-        draft.time("begin", "From", values=_cells(spells.begin[order] / TICKS)),
-        draft.time("end", "To", values=_cells(spells.end[order] / TICKS)),
+        draft.time("begin", FROM_TIME, values=_cells(spells.begin[order] / TICKS)),
+        draft.time("end", TO_TIME, values=_cells(spells.end[order] / TICKS)),
         draft.working(draft.time("service", "Length", "end - begin")),
     ]
     sheet = draft.sheet(
@@ -192,10 +192,10 @@ def _add_visits(draft: Draft, trace: Trace) -> None:
     if scenario.limited_stages:
         since = "max(end, warm_up)" if scenario.has_warm_up else "end"
         until = "min(leaves, stop_at)" if scenario.has_stop else "leaves"
-        held = draft.time("held", "Time Blocked", f"max(0, {until} - {since})")
+        held = draft.time("held", TIME_HELD, f"max(0, {until} - {since})")
         columns += only_if("is_number(end)", draft.working(held))
     sheet = draft.sheet(
-        "Visits", "Visits to the stages", "Recorded: each customer's path through the stages.", explained=True
+        "Visits", "Visits to the stages", "Recorded: each one's path through the stages.", explained=True
     )
     draft.model.add(Table(name="visits", sheet=sheet, rows=max(1, len(order)), columns=columns))
 

@@ -90,14 +90,17 @@ class VisitsByHand:
                 "arrival",
                 "Reaches Stage",
                 f"tidy({end_of('own_last')} + away)",
-                about="when the visit under Own Last Visit finishes (0 for visit 0), + Time Away",
+                about=(
+                    "take the visit whose number is under {own_last}, and add {away} to the time it "
+                    "finishes. Visit 0 finishes at 0"
+                ),
                 lesson=Lesson.ACCUMULATE,
             ),
             draft.time(
                 "begin",
                 "Starts",
                 f"max(arrival, {end_of('server_last')})",
-                about="the later of Reaches Stage and when the visit under Server's Last Visit finishes",
+                about="the later of {arrival} and the time that the visit under {server_last} finishes",
                 lesson=Lesson.BEGIN,
                 mistakes=[
                     UsualMistake(Slip.IGNORES_SERVER, "arrival"),

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tablegen.language import Translated, owned, tr
+from tablegen.language import Translated, in_context, owned, tr
 from tablegen.rules.model import Lesson
 from tablegen.scenario.distributions import Distribution, Mix, ValueTable
 from tablegen.scenario.model import Scenario
@@ -28,11 +28,16 @@ def _by_class(statistics: Statistics) -> None:
             f"{name}_customers",
             owned(group.name, "customers"),
             statistics.arrivals(member),
-            about="how many of this class arrive",
+            about="how many of that class arrive",
         )
         for column, moment, title, about in (
-            ("wait", "begin", "mean wait", "the mean wait of this class"),
-            ("time_in_system", "end", "mean time in system", "the mean time in system of this class"),
+            ("wait", "begin", "mean wait", "the average {wait} of those in that class who are served"),
+            (
+                "time_in_system",
+                "end",
+                "mean time in system",
+                "the average {time_in_system} of those in that class who are served",
+            ),
         ):
             rule = statistics.mean(column, moment, member)
             add(f"{name}_mean_{column}", owned(group.name, title), rule, "mean time", about)
@@ -49,16 +54,19 @@ def _by_stage(statistics: Statistics) -> None:
             f"{name}_visits",
             owned(stage.name, "visits"),
             statistics.count(begin, *tests),
-            about="how many services begin at this stage",
+            about="how many services begin at that stage",
         )
         add(
             f"{name}_mean_wait",
             owned(stage.name, "mean wait"),
             statistics.mean(wait, begin, *tests),
             "mean time",
-            "the mean of the waits at this stage",
+            tr("the average of {wait} over the visits to that stage", wait=f"{{{wait}}}"),
         )
-        about = tr("(this stage's busy time) ÷ (its servers × {span})", span=statistics.span_in_words)
+        about = tr(
+            "the time that its servers spend serving within the run ÷ (their number × {span})",
+            span=statistics.span_in_words,
+        )
         add(
             f"{name}_utilisation",
             owned(stage.name, "utilisation"),
@@ -71,9 +79,15 @@ def _by_stage(statistics: Statistics) -> None:
                 f"sum_if(visits.held, {tests[0]})" if draft.model.recorded else f"sum({station.name('held')})"
             )
             about = (
-                "how long those who have finished at this stage are kept there for want of room at the next"
+                "how long those who have finished at that stage are kept there for want of room at the next"
             )
-            add(f"{name}_time_blocked", owned(stage.name, "time blocked"), rule, "time", about)
+            add(
+                f"{name}_time_blocked",
+                owned(stage.name, in_context("held between stages", "time blocked")),
+                rule,
+                "time",
+                about,
+            )
 
 
 def _by_service(statistics: Statistics) -> None:
@@ -92,7 +106,7 @@ def _by_service(statistics: Statistics) -> None:
                 f"{name}_count_{row}",
                 Translated(f"{service.label}{tr(service.title)}{owner}"),
                 statistics.count("begin", service.test, *tests),
-                about="how many customers have this service",
+                about="how many have that service",
                 lesson=Lesson.RESTATE,
                 title_rule=f"join({service.label!r}, index({service.titles}, {row}){ending})",
             )

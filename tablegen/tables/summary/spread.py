@@ -41,7 +41,7 @@ def _shares_of_time(statistics: Statistics) -> None:
     if not scenario.share_of_time_with:
         return
     since = "max(time, warm_up)" if scenario.has_warm_up else "time"
-    about = "the time from this event to the next, or to End time, as far as the statistics cover it"
+    about = "the time from this event to the next, or to {end_time}, as far as the statistics cover it"
     rule = f"max(0, min(following(time, end_time), end_time) - {since})"
     lasts = draft.working(draft.time("lasts", "Time to Next Event", rule, about=about))
     draft.extend("events", only_if("is_number(time)" if draft.served else "", lasts))
@@ -50,7 +50,8 @@ def _shares_of_time(statistics: Statistics) -> None:
         if not number:  # The time before the first event has no row.
             time = f"tidy({statistics.span} - sum_if(events.lasts, events.in_system > 0))"
         about = tr(
-            "(the time for which Number in System is {number}) ÷ {span}",
+            "the time for which {column} is {number} ÷ {span}",
+            column="{events.in_system}",
             number=number,
             span=statistics.span_in_words,
         )

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from tablegen.language import owned, tr, translatable
+from tablegen.language import in_context, owned, tr, translatable
 from tablegen.rules.model import MAIN, Column, Definition, Figure, Lesson, Role, Table, numbering
 from tablegen.tables.customers.station import server_name
 from tablegen.tables.draft import WORKING, Busy, Draft, only_if
 
 SHARE = "0.0%"
 _MOST_SERVERS_LISTED = 200
+_IN_THE_SPAN = translatable("how much of the time from {begin} to {end} the statistics cover")
 # Other routes to each statistic. Those that do not fit a model are passed over.
 _ROUTES = {
     "mean_wait": ("average(wait)", "total_wait / served", "total_wait / customers"),
@@ -43,8 +44,9 @@ class Statistics:
         self.draft, self.scenario = draft, draft.scenario
         self.section = ""
         self.span = "max(0, end_time - warm_up)" if self.scenario.has_warm_up else "end_time"
+        end = "{stop_at}" if self.scenario.stop_at else "{end_time}"
         self.span_in_words = (
-            tr("(End time − Statistics start at)") if self.scenario.has_warm_up else tr("End time")
+            tr("({end} − the end of the warm-up)", end=end) if self.scenario.has_warm_up else end
         )
         self.wait = "counted_wait" if self.scenario.has_span else "wait"
 
@@ -163,7 +165,9 @@ def _overlap(draft: Draft, name: str, title: str, begin: str, end: str) -> list[
     # One who is unfinished has no end, and MIN passes over that.
     stays_on = scenario.leaves_unfinished and name == "stay"
     test = draft.present if stays_on else f"is_number({end})" if draft.served else ""
-    return only_if(test, draft.time(name, title, rule, role=Role.WORKING))
+    words = _IN_THE_SPAN if scenario.has_span else translatable("the time from {begin} to {end}")
+    about = tr(words, begin=f"{{{begin}}}", end=f"{{{end}}}")
+    return only_if(test, draft.time(name, title, rule, about=about, role=Role.WORKING))
 
 
 def _add_span_columns(draft: Draft) -> None:
@@ -180,8 +184,15 @@ def _add_span_columns(draft: Draft) -> None:
         began = " and ".join([*(["is_number(begin)"] if draft.served else []), *draft.counts("begin")])
         idle = "min(idle, begin - warm_up)" if scenario.has_warm_up else "idle"
         counted = (
-            draft.time("counted_wait", "Wait Counted", "wait"),
-            draft.time("counted_idle", "Idle Counted", idle),
+            draft.time(
+                "counted_wait",
+                "Wait Counted",
+                "wait",
+                about="{wait}, if the statistics cover the start of this service",
+            ),
+            draft.time(
+                "counted_idle", "Idle Counted", idle, about="{idle}, as far as the statistics cover it"
+            ),
         )
         columns += only_if(began, *map(draft.working, counted))
     draft.extend(MAIN, columns)
@@ -203,7 +214,7 @@ def _customers(statistics: Statistics) -> None:
     add("customers", "Customers", statistics.arrivals(), about="how many arrive", lesson=Lesson.RESTATE)
     add(
         "served",
-        "Served",
+        in_context("a count", "Served"),
         statistics.count("end"),
         about="how many finish their service",
         lesson=Lesson.RESTATE,
@@ -217,23 +228,38 @@ def _customers(statistics: Statistics) -> None:
         "Mean interarrival time",
         f'({spread}) / (customers - 1) if customers > 1 else "n/a"',
         "mean time",
-        "(the time from the first arrival to the last) ÷ (Customers − 1)",
+        "the time from the first arrival to the last ÷ (the number of arrivals − 1)",
     )
     if not scenario.loses_customers:
         return
     lost = {"blocked": scenario.turns_away, "balked": scenario.balking, "reneged": scenario.patience}
     names = [name for name, possible in lost.items() if possible]
     for name in names:
-        add(name, name.title(), statistics.count("leave", f'outcome == "{name.title()}"'))
+        word = name.title()
+        about = tr('how many have the {outcome} "{word}"', outcome="{outcome}", word=tr(word))
+        add(name, in_context("a count", word), statistics.count("leave", f'outcome == "{word}"'), about=about)
     add(
         "probability_of_loss",
         "Probability of loss",
         ratio(" + ".join(names), " + ".join(["served", *names])),
         "share",
+        "the number who leave without service ÷ the number who leave, served or not",
     )
     per = tr(scenario.time_unit.removesuffix("s"))
-    add("offered_rate", tr("Offered rate per {unit}", unit=per), ratio("customers", statistics.span), "rate")
-    add("carried_rate", tr("Carried rate per {unit}", unit=per), ratio("served", statistics.span), "rate")
+    add(
+        "offered_rate",
+        tr("Offered rate per {unit}", unit=per),
+        ratio("customers", statistics.span),
+        "rate",
+        tr("the number who arrive ÷ {span}", span=statistics.span_in_words),
+    )
+    add(
+        "carried_rate",
+        tr("Carried rate per {unit}", unit=per),
+        ratio("served", statistics.span),
+        "rate",
+        tr("the number who are served ÷ {span}", span=statistics.span_in_words),
+    )
 
 
 def _starts(statistics: Statistics) -> str:
@@ -245,51 +271,107 @@ def _starts(statistics: Statistics) -> str:
 def _waiting(statistics: Statistics) -> None:
     add, wait, starts = statistics.add, statistics.wait, _starts(statistics)
     statistics.section = "Waiting"
-    add("waited", "Customers who waited", f"count_if({wait} > 0)")
-    add("probability_of_waiting", "Probability of waiting", ratio("waited", starts), "share")
-    add("total_wait", "Total wait", f"sum({wait})", "time")
-    add("mean_wait", "Mean wait", ratio("total_wait", starts), "mean time")
+    add("waited", "Customers who waited", f"count_if({wait} > 0)", about="how many have a {wait} above 0")
+    add(
+        "probability_of_waiting",
+        "Probability of waiting",
+        ratio("waited", starts),
+        "share",
+        "of those who are served, the share who have a {wait} above 0",
+    )
+    add("total_wait", "Total wait", f"sum({wait})", "time", "the sum of {wait}")
+    add(
+        "mean_wait",
+        "Mean wait",
+        ratio("total_wait", starts),
+        "mean time",
+        "the average {wait} of those who are served, zeros included",
+    )
     add(
         "mean_wait_of_those_who_wait",
         "Mean wait of those who wait",
         ratio("total_wait", "waited"),
         "mean time",
+        "the average {wait} of those for whom it is above 0",
     )
-    add("max_wait", "Max wait", f"max({wait})", "time")
+    add("max_wait", "Max wait", f"max({wait})", "time", "the longest {wait}")
     if statistics.scenario.taxis:
-        add("mean_taxi_wait", "Mean wait of a taxi", statistics.mean("taxi_wait", "begin"), "mean time")
+        add(
+            "mean_taxi_wait",
+            "Mean wait of a taxi",
+            statistics.mean("taxi_wait", "begin"),
+            "mean time",
+            "the average {taxi_wait}",
+        )
 
 
 def _service(statistics: Statistics) -> None:
     add, scenario = statistics.add, statistics.scenario
     statistics.section = "Service"
-    add("total_service", "Total service time", statistics.total("service", "begin"), "time")
-    add("mean_service", "Mean service time", ratio("total_service", _starts(statistics)), "mean time")
-    add("total_idle", "Total idle time", f"sum({'counted_idle' if scenario.has_span else 'idle'})", "time")
+    add(
+        "total_service",
+        "Total service time",
+        statistics.total("service", "begin"),
+        "time",
+        "the sum of {service}",
+    )
+    add(
+        "mean_service",
+        "Mean service time",
+        ratio("total_service", _starts(statistics)),
+        "mean time",
+        "the average {service} of those who are served",
+    )
+    # In a series, the column is that of the first stage.
+    first_stage = scenario.stages[0].name if scenario.stages and not statistics.draft.model.recorded else ""
+    add(
+        "total_idle",
+        owned(first_stage, "Total idle time"),
+        f"sum({'counted_idle' if scenario.has_span else 'idle'})",
+        "time",
+        "the sum of {idle}",
+    )
     servers = sum(scenario.server_counts)
     busy = statistics.busy(range(servers)) if scenario.has_span or scenario.queue.batch else "total_service"
     capacity = f"server_count * {statistics.span}" if servers > 1 else statistics.span
     if scenario.shifts:
         _time_on_duty(statistics, servers)
-    add("utilisation", "Utilisation", ratio(busy, "time_on_duty" if scenario.shifts else capacity), "share")
+    add(
+        "utilisation",
+        "Utilisation",
+        ratio(busy, "time_on_duty" if scenario.shifts else capacity),
+        "share",
+        _utilisation_in_words(statistics),
+    )
     if scenario.breakdowns:
         since = ["away.begin >= warm_up"] if scenario.has_warm_up else []
         rule = f"count_if({', '.join(['away.begin < end_time', *since])})"
-        add("breakdowns", "Breakdowns", rule, about="how many breakdowns begin before End time")
+        add(
+            "breakdowns",
+            "Breakdowns",
+            rule,
+            about="how many of the breakdowns, each at its {away.begin}, begin before {end_time}",
+        )
         add(
             "down_time",
             "Time broken down",
             "sum(away.length)",
             "time",
-            "the time under repair, up to End time",
+            "the time under repair, up to {end_time}",
         )
-        add("availability", "Availability", ratio(f"{capacity} - down_time", capacity), "share")
+        add(
+            "availability",
+            "Availability",
+            ratio(f"{capacity} - down_time", capacity),
+            "share",
+            "the share of the time up to {end_time} that a server is not under repair",
+        )
     for server, name in enumerate(scenario.server_names if 1 < servers <= _MOST_SERVERS_LISTED else ()):
         rule, about = (
             statistics.utilisation(range(server, server + 1)),
             tr(
-                "(this server's busy time) ÷ {span}",
-                span=tr("(their time on duty)") if scenario.shifts else statistics.span_in_words,
+                "the time that server spends serving ÷ {span}",
+                span=f"{{server_{server + 1}_time_on_duty}}" if scenario.shifts else statistics.span_in_words,
             ),
         )
         add(
@@ -301,8 +383,18 @@ def _service(statistics: Statistics) -> None:
         )
 
 
+def _utilisation_in_words(statistics: Statistics) -> str:
+    scenario, span = statistics.scenario, statistics.span_in_words
+    if scenario.shifts:
+        return tr("the time spent serving ÷ {time_on_duty}")
+    if sum(scenario.server_counts) == 1:
+        return tr("the time that the server spends serving ÷ {span}", span=span)
+    words = translatable("the time that all the servers spend serving ÷ ({count} × {span})")
+    return tr(words, count="{server_count}", span=span)
+
+
 def _time_on_duty(statistics: Statistics, servers: int) -> None:
-    about = tr("the time on duty up to End time, with any time spent finishing a customer after a shift")
+    about = tr("the time on duty up to {end_time}, with any time spent finishing a service after a shift")
     for number, name in enumerate(statistics.scenario.server_names, 1):
         if statistics.draft.model.recorded:
             rule = f"{statistics.span} - sum_if(away.length, away.server == {number})"
@@ -315,7 +407,14 @@ def _time_on_duty(statistics: Statistics, servers: int) -> None:
         title = owned(server_name(name), "Time on duty")
         statistics.add(f"server_{number}_time_on_duty", title, f"tidy({rule})", "time", about)
     total = ", ".join(f"server_{number}_time_on_duty" for number in range(1, servers + 1))
-    statistics.add("time_on_duty", "Time on duty", f"sum({total})", "time", "the sum of each server's")
+    statistics.add(
+        "time_on_duty",
+        "Time on duty",
+        f"sum({total})",
+        "time",
+        "the servers' times on duty up to {end_time} added up, with any time spent finishing a service "
+        "after a shift",
+    )
 
 
 def _queues_on_blocking(draft: Draft) -> str:
@@ -343,6 +442,7 @@ def _system(statistics: Statistics) -> None:
         "Mean time in system",
         ratio(statistics.total("time_in_system", "end"), "served"),
         "mean time",
+        "the average {time_in_system} of those who are served",
     )
     present, waiting, longest = (
         "sum(time_in_system)",
@@ -358,27 +458,30 @@ def _system(statistics: Statistics) -> None:
         inside, serving = waiting_at(draft, "warm_up")
         at_start = draft.helper("first_queue", "Waiting at the end of the warm-up", f"{inside} - ({serving})")
         longest = f"max({at_start}, events.lasting)"
-    for name, total, words in (
+    for name, total, column, words in (
         (
             "queue",
             waiting,
-            translatable("(the time that all customers spend waiting, served or not) ÷ {span}"),
+            "{wait}",
+            translatable("the time that everyone spends waiting, served or not, ÷ {span}"),
         ),
         (
             "system",
             present,
-            translatable("(the time that all customers spend in the system, served or not) ÷ {span}"),
+            "{time_in_system}",
+            translatable("the time that everyone spends in the system, served or not, ÷ {span}"),
         ),
     ):
-        about = tr(words, span=statistics.span_in_words)
+        words = words if counts_all else translatable("the sum of {column} ÷ {span}")
+        about = tr(words, column=column, span=statistics.span_in_words)
         add(
             f"mean_in_{name}",
             f"Mean number in {name}",
             ratio(total, span),
             "mean",
-            about if counts_all else "",
+            about,
         )
-    about = "the greatest Number in Queue that is left once all the events of an instant are over"
+    about = "the greatest number waiting that is left once all the events of an instant are over"
     if draft.longest_queue is not None:
         add("max_in_queue", "Max number in queue", "", value=draft.longest_queue)
     elif scenario.limited_stages:
@@ -389,8 +492,13 @@ def _system(statistics: Statistics) -> None:
             role=Role.WORKING,
         )
     else:
-        add("max_in_queue", "Max number in queue", longest, about=about if draft.has_passing_states else "")
+        add(
+            "max_in_queue",
+            "Max number in queue",
+            longest,
+            about=about if draft.has_passing_states else "the greatest number waiting just after any event",
+        )
     about = (
-        tr("when service number {number} begins", number=scenario.stop_after) if scenario.stop_after else ""
+        "the time at which the run stops" if scenario.has_stop else "the time at which the last one leaves"
     )
     add("end_time", "End time", "stop_at" if scenario.has_stop else f"max({draft.leave})", "time", about)

@@ -13,12 +13,9 @@ from tablegen.tables.summary.statistics import in_service_title
 from tablegen.tables.timeline.events import ARRIVALS_SO_FAR, IS_ARRIVAL
 
 _MOST_SERVERS = 10
+_WHO = "who it happens to: the number of their row on the Simulation sheet"
 _IS_DEPARTURE = 'type == "Departure"'
-_AREAS = {
-    "in_queue": ("Queue", "In Queue"),
-    "busy": ("Busy", "Busy Servers"),
-    "in_system": ("System", "In System"),
-}
+_AREAS = {"in_queue": "Queue", "busy": "Busy", "in_system": "System"}
 _STOP_ROW = translatable(
     'By Event ends with a row for "Stop", at the time of the stop. Leave later rows empty.'
 )
@@ -40,10 +37,10 @@ def add_by_event(draft: Draft) -> None:
     )
     if steps_alone and not draft.model.recorded:
         (entries, happens), has_stop_row = _stepped(draft), bool(scenario.stop_at)
-        note = "The clock jumps to the soonest future event. It reaches the same times as the customer table."
+        note = "The clock jumps to the soonest future event."
     else:
         (entries, happens), has_stop_row = _followed(draft), scenario.has_stop
-        note = "The events of the customer table, with what comes next and the running areas."
+        note = "The events of the Simulation sheet, with what comes next and the running areas."
     columns = [
         replace(
             only_if(happens, entry.column)[0],
@@ -65,12 +62,12 @@ def _areas(draft: Draft, names: list[str]) -> list[_Entry]:
         _Entry(
             Column(
                 name=f"{name}_area",
-                title=f"Area Under {_AREAS[name][0]}",
+                title=f"Area Under {_AREAS[name]}",
                 rule=f"previous({name}_area) + previous({name}) * (clock - previous(clock))",
                 format=draft.time_format,
                 about=tr(
-                    "the area above + {column} in the row above × the time since that row",
-                    column=tr(_AREAS[name][1]),
+                    "the area in the row above + that row's {column} × the time since that row",
+                    column=f"{{{name}}}",
                 ),
                 lesson=Lesson.ACCUMULATE,
             ),
@@ -118,7 +115,13 @@ def _stepped(draft: Draft) -> tuple[list[_Entry], str]:
             Lesson.CHOOSE,
         ),
         _entry("type", "What Happens", kind, about, '"Opening"'),
-        _entry("customer", "To Whom", who, "the number of the customer who arrives or departs", '""'),
+        _entry(
+            "customer",
+            "To Whom",
+            who,
+            _WHO,
+            '""',
+        ),
         _entry(
             "in_queue",
             "In Queue",
@@ -148,13 +151,13 @@ def _future_events(draft: Draft) -> list[_Entry]:
         "next_arrival",
         "Future: Arrival",
         f'({gap} if arrivals < {coming} else "") if {IS_ARRIVAL} else previous(next_arrival)',
-        "on an arrival, Clock + the next customer's Interarrival Time, or empty if nobody follows; "
+        "on an arrival, {clock} + the {interarrival} of the next to come, or empty if nobody follows; "
         "otherwise as in the row above",
         f'index({MAIN}.arrival, 1) if {coming} > 0 else ""',
     )
     ends = draft.total(f"clock + index({MAIN}.service, started)")
     about = (
-        "when a service begins here, Clock + that customer's Service Time; empty while the server is idle; "
+        "when a service begins at that server, {clock} + its {service}; empty while the server is idle; "
         "otherwise as in the row above"
     )
     departures = [
@@ -193,7 +196,7 @@ def _steps_on_the_way(draft: Draft) -> list[_Entry]:
         )
 
     entries = [
-        _entry("in_system", "In System", "in_queue + busy", ""),
+        _entry("in_system", "In System", "in_queue + busy", "{in_queue} + {busy}"),
         _Entry(ARRIVALS_SO_FAR, "0"),
         _entry(
             "started", "Starts So Far", "previous(started) + count(starts)", "how many services have begun"
@@ -211,7 +214,7 @@ def _steps_on_the_way(draft: Draft) -> list[_Entry]:
                 f"serving_{n}",
                 tr("At {server}", server=server_name(name)),
                 _until_free(n, "started", "serving"),
-                "the customer in service there",
+                "the number of the one who is in service there",
                 '""',
             )
             for n, name in enumerate(names, 1)
@@ -241,24 +244,30 @@ def _followed(draft: Draft) -> tuple[list[_Entry], str]:
         rule = f"index(events.{name}, event)"
         return f"{rule} if event <= events_by_stop else {at_the_stop}" if scenario.has_stop else rule
 
-    as_listed = "as on the Events sheet"
+    events = {column.name: column.about for column in draft.model.tables["events"].columns}
+    kinds = events["type"] or "what happens. List the events in order of time"
     next_arrival = f'index({MAIN}.arrival, arrivals + 1) if arrivals < {draft.entered()} else ""'
     next_departure = f'if_error(small({MAIN}.end, departures + 1), "") if in_system > 0 else ""'
     departures = f"previous(departures) + (1 if {_IS_DEPARTURE} else 0)"
     entries = [
-        _time(draft, _entry("clock", "Clock", listed("time", "stop_at"), as_listed)),
-        _entry("type", "What Happens", listed("type", '"Stop"'), as_listed, '"Opening"'),
-        _entry("customer", "To Whom", listed("customer", '""'), as_listed, '""'),
-        _entry("in_queue", "In Queue", listed("in_queue", "previous(in_queue)"), as_listed),
+        _time(draft, _entry("clock", "Clock", listed("time", "stop_at"), events["time"])),
+        _entry("type", "What Happens", listed("type", '"Stop"'), kinds, '"Opening"'),
+        _entry("customer", "To Whom", listed("customer", '""'), _WHO, '""'),
+        _entry(
+            "in_queue",
+            "In Queue",
+            listed("in_queue", "previous(in_queue)"),
+            "how many are waiting just after the event",
+        ),
         _entry("busy", in_service_title(draft), "in_system - in_queue", ""),
-        _entry("in_system", "In System", listed("in_system", "previous(in_system)"), as_listed),
+        _entry("in_system", "In System", listed("in_system", "previous(in_system)"), events["in_system"]),
         _time(
             draft,
             _entry(
                 "next_arrival",
                 "Future: Arrival",
                 next_arrival,
-                "when the next customer arrives",
+                "the time of the next arrival",
                 next_arrival,
             ),
         ),

@@ -45,7 +45,10 @@ def _type_column(draft: Draft, rule: str, first: str = "") -> Column:
 
 def _customer_column(rule: str) -> Column:
     return Column(
-        name="customer", title="Customer", rule=rule, about="the number of the customer it happens to"
+        name="customer",
+        title="Customer",
+        rule=rule,
+        about="who it happens to: the number of their row on the Simulation sheet",
     )
 
 
@@ -73,13 +76,16 @@ def add_events(
         turned_away = f'{outcome} == "Blocked" or {outcome} == "Balked"'
     moves = 'type == "Move"' if scenario.stages else ""
     change = choice((turned_away, "0"), (moves, "0"), (IS_ARRIVAL, "1"), otherwise="-1")
-    about = "one more when a customer enters, one fewer when one leaves"
+    about = (
+        "how many are in the system just after the event: one more on an arrival, one fewer "
+        "when someone leaves"
+    )
     if turned_away:
         never = tr("One who is blocked or balks never enters, so neither of their rows changes it")
         about = Translated(f"{tr(about)}. {never}")
     queue_rule, queue_about = queue or (
         "max(0, in_system - server_count)",
-        "Number in System less the number of servers, and never below 0",
+        "{in_system} less the number of servers, and never below 0",
     )
     state = [
         Column(
@@ -93,7 +99,7 @@ def add_events(
     ]
     if draft.has_passing_states:
         tests = ['following(time, "") != time', *draft.in_span("time")]
-        about = "Number in Queue in the last row of each instant that the statistics cover; otherwise 0"
+        about = "{in_queue} in the last row of each instant that the statistics cover; otherwise 0"
         lasting = f"in_queue if {' and '.join(tests)} else 0"
         working = [
             *working,
@@ -136,7 +142,6 @@ def _add_merged(draft: Draft) -> None:
             name="departures",
             title="Departures So Far",
             rule="event - arrivals",
-            about="Event − Arrivals So Far",
         ),
         *only_if(
             f"arrivals < {entered}",
@@ -144,7 +149,7 @@ def _add_merged(draft: Draft) -> None:
                 "next_arrival",
                 "Next Arrival",
                 f"index({MAIN}.arrival, arrivals + 1)",
-                about="when the next customer arrives; empty if nobody is still to come",
+                about="the time of the next arrival; empty if nobody is still to come",
             ),
         ),
         *only_if(
@@ -153,7 +158,7 @@ def _add_merged(draft: Draft) -> None:
                 "next_departure",
                 "Next Departure",
                 f"index({MAIN}.end, departures + 1)",
-                about="when the customer in service departs; empty if there is none",
+                about="when the one in service departs; empty if there is none",
             ),
         ),
     ]
@@ -172,7 +177,7 @@ def _add_sorted(draft: Draft) -> None:
         _customer_column(listed("customer")),
         event_time(draft, listed("time")),
     ]
-    about = "the item that takes this place, if you sort the events on the Event List sheet"
+    about = "the item of the Event List sheet that takes this place"
     working = [
         Column(name="item", title="Item of Event List", rule="match(event, listed.place)", about=about)
     ]
@@ -181,7 +186,8 @@ def _add_sorted(draft: Draft) -> None:
         working.append(ARRIVALS_SO_FAR)
         queue = (
             _waiting(draft),
-            "how many of those who have arrived down to this row wait on beyond this time",
+            "how many of those who have arrived so far, down to this row, are still waiting "
+            "just after this time",
         )
     happens = ""
     if draft.present or (draft.served and draft.scenario.stages):
@@ -219,7 +225,12 @@ def _add_list(draft: Draft) -> int:
         (f"moment < {len(moments)}" if moves else "", '"Move"'),
         otherwise=leaving,
     )
-    time = draft.time("time", "Time", f"choose(moment, {', '.join(map(theirs, moments))})")
+    time = draft.time(
+        "time",
+        "Time",
+        f"choose(moment, {', '.join(map(theirs, moments))})",
+        about="when it happens, from the Simulation sheet",
+    )
     # Whatever befalls a customer in the instant they come follows their arrival directly.
     phase = choice(
         (f"time == {theirs('arrival')}", "2"),
@@ -228,12 +239,29 @@ def _add_list(draft: Draft) -> int:
     )
     place = place_in_order("time", "tie")
     formulas = [
-        Column(name="type", title="Type", rule=kind),
+        Column(
+            name="type",
+            title="Type",
+            rule=kind,
+            about="what happens: each one's event 1 is their arrival, and their last is how they leave",
+        ),
         *only_if(f"customer <= {draft.entered()}" if draft.present else "", time),
-        Column(name="tie", title="Order on a Tie", rule=f"({phase}) * {rows} + item"),
+        Column(
+            name="tie",
+            title="Order on a Tie",
+            rule=f"({phase}) * {rows} + item",
+            about=(
+                "a number that puts the events of one instant in order: departures first, and then by {item}"
+            ),
+        ),
         *only_if(
             "is_number(time)" if draft.served else "",
-            Column(name="place", title="Place in Order", rule=place),
+            Column(
+                name="place",
+                title="Place in Order",
+                rule=place,
+                about="its place when the events are sorted by {time}, and then by {tie}",
+            ),
         ),
     ]
     columns = [
@@ -242,7 +270,9 @@ def _add_list(draft: Draft) -> int:
         Column(name="moment", title="Their Event", values=[item % len(moments) + 1 for item in range(rows)]),
         *map(draft.working, formulas),
     ]
-    note = "Each customer's events, unsorted. The Events sheet takes them by their place in order."
+    note = (
+        "The events of each row of Simulation, unsorted. The Events sheet takes them by their place in order."
+    )
     draft.model.add(
         Table(name=LISTED, sheet=draft.sheet("Event List", "Event list", note), rows=rows, columns=columns)
     )
