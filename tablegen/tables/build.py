@@ -28,6 +28,8 @@ from tablegen.tables.distributions import INPUTS, with_ranges_asked
 from tablegen.tables.draft import WORKING, Draft
 from tablegen.tables.finishing.arrangement import Arrangement
 from tablegen.tables.finishing.lab_notes import conventions
+from tablegen.tables.finishing.nouns import with_own_nouns
+from tablegen.tables.finishing.problem import problem
 from tablegen.tables.finishing.translation import translated
 from tablegen.tables.recorded.absences import add_absences
 from tablegen.tables.recorded.trace_tables import add_drawn_from, add_recorded_customers, add_recorded_events
@@ -39,7 +41,7 @@ from tablegen.tables.summary.spread import add_spread
 from tablegen.tables.summary.statistics import add_statistics
 from tablegen.tables.teachers.checks import check_own_length
 from tablegen.tables.teachers.parts import add_own_parts, own_model
-from tablegen.tables.teachers.places import check_places
+from tablegen.tables.teachers.places import check_story, check_words
 from tablegen.tables.teachers.span import keep_to_span
 from tablegen.tables.timeline.by_event import add_by_event
 from tablegen.tables.timeline.by_time_step import add_by_time_step
@@ -49,10 +51,7 @@ from tablegen.tables.timeline.taxi_rank import add_taxi_rank
 _CLOCKS = {"arrival": "Arrival Clock", "begin": "Begin Clock", "end": "End Clock"}
 _EVENTS = "Every arrival and departure in order, with the state just after it."
 _IN_ORDER = "The order is recorded."
-_RECORDED = (
-    "Recorded: the times and decisions were worked out once and are written as values. Waits, statistics and "
-    "charts are formulas on them."
-)
+_RECORDED = "Recorded: the times and decisions of this run are given. Waits and statistics follow from them."
 _BY_HAND = "Recorded: the draws and the order of service are values. The times follow from the Visits sheet."
 
 
@@ -69,13 +68,14 @@ def build_model(scenario: AnyScenario, numbers: Numbers) -> Model:
             check_own_length(Program(model), scenario)
         if scenario.lab.asks(INPUTS):
             model = with_ranges_asked(model)
+        check_words(model, scenario)
         model.problem[:0] = filter(None, [Translated(tr(scenario.lab.story.strip()))])
         if scenario.layout.model_fields_set:
             arrangement = Arrangement(model, scenario)
             model = arrangement.with_headings(translated(arrangement.arranged()))
         else:
             model = translated(model)
-        check_places(model, scenario)
+        check_story(model, scenario)
         return model
 
 
@@ -101,7 +101,8 @@ def _queue_model(scenario: Scenario, numbers: Numbers) -> Model:
     model.parts.sort(key=lambda part: part.rows if isinstance(part, Table) and part.sheet == WORKING else 0)
     _add_own_parts(draft, trace)
     model.notes += conventions(draft)
-    return model
+    model.problem.append(problem(draft))
+    return with_own_nouns(model, scenario.lab.nouns)
 
 
 def _empty_model(scenario: Scenario) -> Model:
@@ -116,7 +117,7 @@ def _empty_model(scenario: Scenario) -> Model:
         on_events: str = Translated(f"{tr(_EVENTS)} {tr(_IN_ORDER)}")
     else:
         on_inputs = "Change a yellow cell and everything follows."
-        on_customers = "One row for each customer."
+        on_customers = tr("One row for each {thing}.", thing=tr(scenario.lab.nouns.customer))
         on_events = _EVENTS
     model.sheets += [
         Sheet(INPUTS, "Inputs", on_inputs),

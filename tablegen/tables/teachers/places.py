@@ -1,6 +1,6 @@
 """Refuses a {name} in a teacher's story or words that stands for nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tablegen.errors import InputError, KeyPath, Message, suggestion
 from tablegen.rules.keys import entry_name
@@ -9,8 +9,16 @@ from tablegen.rules.phrases import PLACE, key_named
 from tablegen.scenario.own import Base
 
 
-def check_places(model: Model, scenario: Base) -> None:
-    places = [(key, name) for key, text in _texts(scenario) for name in PLACE.findall(text)]
+def check_story(model: Model, scenario: Base) -> None:
+    _check_places(model, [(("lab", "story"), scenario.lab.story)])
+
+
+def check_words(model: Model, scenario: Base) -> None:
+    _check_places(model, _words(scenario))
+
+
+def _check_places(model: Model, texts: Iterable[tuple[KeyPath, str]]) -> None:
+    places = [(key, name) for key, text in texts for name in PLACE.findall(text)]
     if not places:
         return
     keys = model.entries().keys()
@@ -25,8 +33,7 @@ def check_places(model: Model, scenario: Base) -> None:
         raise InputError.of_all(mistakes)
 
 
-def _texts(scenario: Base) -> Iterator[tuple[KeyPath, str]]:
-    yield ("lab", "story"), scenario.lab.story
+def _words(scenario: Base) -> Iterator[tuple[KeyPath, str]]:
     for place, column in enumerate(scenario.columns):
         yield ("columns", place, "words"), column.words
     for place, statistic in enumerate(scenario.statistics):
