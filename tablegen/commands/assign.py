@@ -77,6 +77,7 @@ def assign(
     lab, earlier = _lab_to_assign(loaded, template, folder, notes, force=force)
     with naming(scenario):
         maker = Maker(lab, earlier.scheme if earlier else None)
+    notes += maker.giveaways
     _refuse_if_too_large(len(listed.students), maker.cells)
     assignment = replace(earlier, scenario=lab) if earlier else Assignment(lab, maker.scheme)
     assignment.template, assignment.system = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from tablegen.commands.load import ScenarioLike, load, naming
 from tablegen.errors import InputError, Sentence, Setting
 from tablegen.files import write_whole
-from tablegen.language import ENGLISH
+from tablegen.rules.model import Model
 from tablegen.rules.program import Program
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.numbers import Numbers
@@ -83,23 +83,24 @@ def _as_recorded(scenario: AnyScenario) -> AnyScenario:
 
 def _workbook(scenario: AnyScenario, live_random: bool, student: bool) -> bytes:
     model = build_model(scenario, Numbers(scenario.seed))
-    # Theory is in English alone, and would give an exam's rules away.
-    if not student or (scenario.language == ENGLISH and scenario.lab.rules):
-        model = with_theory(model, scenario)
-    model = as_printed(with_double_zero_last(model, scenario))
     if live_random and model.recorded:
         raise InputError(
             Sentence(Setting("random"), " live: this table is recorded, so F9 could not redo it."),
             Sentence("Use another ", Setting("seed"), " instead."),
         )
-    program = Program(model)
-    answers = refuse_faults(program)
-    if not student:
-        return render(program, Copy(instructions=scenario.lab.instructions, live_random=live_random), answers)
-    from tablegen.grading.handout import handout, handout_workbook
-    from tablegen.grading.task import Questions, Task
+    if student:
+        return _handout(with_double_zero_last(model, scenario), scenario, live_random)
+    program = Program(as_printed(with_double_zero_last(with_theory(model, scenario), scenario)))
+    copy = Copy(instructions=scenario.lab.instructions, live_random=live_random)
+    return render(program, copy, refuse_faults(program))
 
-    task = Task(Questions(program, scenario.lab), answers)
+
+def _handout(model: Model, scenario: AnyScenario, live_random: bool) -> bytes:
+    from tablegen.grading.handout import handout, handout_workbook
+    from tablegen.grading.task import task_on
+
+    task = task_on(model, scenario.lab).as_printed
+    refuse_faults(task.program)
     copy = handout(task)
     # Under RAND(), worked rows must stay formulas to stay right.
     return handout_workbook(

@@ -1,14 +1,20 @@
 """What a handout leaves empty, and what it shows worked."""
 
-from collections.abc import Collection, Container, Iterable, Iterator, Mapping
+from collections.abc import Iterator
 
+from tablegen.grading.holding import reached
 from tablegen.grading.practice import with_practice
-from tablegen.grading.task import Task
-from tablegen.language import speaking, tr, translatable
+from tablegen.grading.task import Questions, Task
+from tablegen.language import listed, speaking, tr, translatable
 from tablegen.rules.model import Model, Role
+from tablegen.rules.phrases import quoted
+from tablegen.tables.draft import WORKING
 from tablegen.workbook.book import render
 from tablegen.workbook.copies import Copy
 
+_MOST_NAMED = 8  # statistics that one sentence can list
+_FILL_IN = translatable("Fill in the blue cells on {sheets}.")
+_STEPS_FIRST = translatable("They depend on the grey cells on {sheets}.")
 _FORMULAS = translatable(
     "Formulas carry {share} of the marks: they must still be right when the random numbers change."
 )
@@ -24,33 +30,68 @@ _PRACTICE = translatable(
 
 
 def handout(task: Task) -> Copy:
-    """Worked rows are values, or they could be dragged down. What is not asked keeps its formula."""
+    """Worked rows are values, or they could be dragged down. What is held but not asked keeps its formula."""
     questions, lab, program = task.questions, task.lab, task.program
-    roles = {key: entry.role for key, entry in program.entries.items()}
+    # The cells that check a practice handout need all the working.
+    empty, as_values = (set[str](), set[str]()) if lab.practice else _without_formulas(questions)
+    typed = {key: range(program.rows(key)) for key in as_values} | questions.worked
+    explained = _explained(questions, empty)
+    with speaking(program.model.language):
+        return Copy(
+            blank={key: range(program.rows(key)) for key in empty} | questions.asked,
+            typed={key: {row: task.key[key][row] for row in rows} for key, rows in typed.items() if rows},
+            left_out=questions.left_out,
+            task=" ".join(_task(questions, explained)),
+            instructions="\n".join([lab.instructions, " ".join(_marking(task))]).strip(),
+            explained=explained,
+            has_rules=lab.rules,
+        )
+
+
+def _without_formulas(questions: Questions) -> tuple[set[str], set[str]]:
+    """Of what is held but not asked: the keys that are left empty, and those that are given as values."""
+    reads, readers, left_out = questions.reads, questions.readers, questions.left_out
+    roles = {key: entry.role for key, entry in questions.program.entries.items()}
     working = {key for key, role in roles.items() if role is Role.WORKING}
-    unasked = {key for key, role in roles.items() if role is Role.ANSWER} - questions.asked.keys()
-    readers: dict[str, set[str]] = {}
-    for key, reads in questions.reads.items():
-        for read in reads:
-            readers.setdefault(read, set()).add(key)
+    unasked = {key for key, role in roles.items() if role is Role.ANSWER} - questions.asked.keys() - left_out
     after_answers = reached(questions.asked, readers, roles)
     # Working that needs no answer but leads to one, such as a grid of decisions, would give it away.
-    telling = reached(questions.asked, questions.reads, working) - after_answers
+    telling = reached(questions.asked, reads, working) - after_answers
     stranded = reached(telling, readers, working) & working
-    cut_off = {key for key in unasked if not questions.reads[key].isdisjoint(telling | stranded)}
-    kept = reached(unasked - cut_off, questions.reads, working)
-    empty = (working - kept) | (cut_off & after_answers)
-    typed = {key: range(program.rows(key)) for key in cut_off - after_answers} | questions.worked
-    with speaking(program.model.language):
-        instructions = "\n".join([lab.instructions, *_marking(task)]).strip()
-    if lab.practice:  # The cells that check an answer need all the working.
-        empty, typed = set(), dict(questions.worked)
-    return Copy(
-        blank={key: range(program.rows(key)) for key in empty} | questions.asked,
-        typed={key: {row: task.key[key][row] for row in rows} for key, rows in typed.items() if rows},
-        instructions=instructions,
-        has_rules=lab.rules,
-    )
+    cut_off = {key for key in unasked if not reads[key].isdisjoint(telling | stranded)}
+    kept = reached(unasked - cut_off, reads, working)
+    return (working - kept - left_out) | (cut_off & after_answers), cut_off - after_answers
+
+
+def _explained(questions: Questions, empty: set[str]) -> list[str]:
+    """The keys that a student fills in. Sheets with answers come first, and on each the order is its own."""
+    program = questions.program
+    keys = [
+        key
+        for key, entry in program.entries.items()
+        if key in questions.asked
+        or (key in empty and questions.sheet_of(key) != WORKING and not getattr(entry, "beneath", ""))
+    ]
+    sheets = list(dict.fromkeys(map(questions.sheet_of, [*questions.asked, *keys])))
+    return sorted(keys, key=lambda key: sheets.index(questions.sheet_of(key)))
+
+
+def _task(questions: Questions, explained: list[str]) -> Iterator[str]:
+    asking = dict.fromkeys(map(questions.sheet_of, questions.asked))
+    yield tr(_FILL_IN, sheets=listed(list(map(tr, asking))))
+    if others := [
+        sheet for sheet in dict.fromkeys(map(questions.sheet_of, explained)) if sheet not in asking
+    ]:
+        yield tr(_STEPS_FIRST, sheets=listed(list(map(tr, others))))
+    yield from to_find(questions)
+
+
+def to_find(questions: Questions) -> Iterator[str]:
+    """A sentence that names the asked statistics, unless they are too many."""
+    figures = questions.program.model.figures
+    titles = [quoted(figures[key].title) for key in questions.asked if key in figures]
+    if 0 < len(titles) <= _MOST_NAMED:
+        yield tr("Find {statistics}.", statistics=listed(titles))
 
 
 def handout_workbook(task: Task, copy: Copy) -> bytes:
@@ -81,14 +122,3 @@ def _marking(task: Task) -> Iterator[str]:
     yield tr(_MARKING)
     if lab.practice:
         yield tr(_PRACTICE)
-
-
-def reached(start: Iterable[str], links: Mapping[str, Collection[str]], through: Container[str]) -> set[str]:
-    """The keys among `through` that the links lead to from `start`."""
-    reached, waiting = set[str](), list(start)
-    while waiting:
-        for key in links.get(waiting.pop(), ()):
-            if key in through and key not in reached:
-                reached.add(key)
-                waiting.append(key)
-    return reached

@@ -38,5 +38,5 @@ def _needed(model: Model) -> set[str]:
     for rules in Program(model).rules.values():
         needed |= keys_read(rules.first) | keys_read(rules.middle) | keys_read(rules.last)
     for chart in model.charts:
-        needed |= {chart.x, *(key for series in chart.series for key in (series.values, series.x))}
+        needed |= chart.keys
     return needed

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel
 
+from tablegen.rules.keys import is_column, table_name
 from tablegen.rules.model import Entry, Lesson
 from tablegen.rules.slips import Slip
 
@@ -36,6 +37,19 @@ class Heading(BaseModel, frozen=True):
     unit: str = ""
 
 
+class Holding(BaseModel, frozen=True):
+    """What the handouts hold. A table is named whole, since some have more columns for one student."""
+
+    tables: list[str]
+    columns_left_out: list[str]  # of those tables
+    figures: list[str]
+
+    def holds(self, key: str) -> bool:
+        if is_column(key):
+            return table_name(key) in self.tables and key not in self.columns_left_out
+        return key in self.figures
+
+
 class Scheme(BaseModel, frozen=True):
     headings: dict[str, Heading]  # as the handouts print them, by key
     weights: dict[str, float]  # of each column and statistic that is asked, within its sheet
@@ -44,3 +58,4 @@ class Scheme(BaseModel, frozen=True):
     by_cell: bool = False
     # Whether the Lab sheet says what to do on a tie. If not, every reading is accepted.
     states_ties: bool = True
+    holding: Holding | None = None  # up to format 2, a handout held the whole model

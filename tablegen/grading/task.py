@@ -7,6 +7,8 @@ from itertools import combinations
 from typing import TypeAlias
 
 from tablegen.errors import InputError, suggestion
+from tablegen.grading.holding import CALENDAR, holding_of, with_held_first
+from tablegen.grading.holding import EVENTS as EVENTS
 from tablegen.grading.kinds import kind_of
 from tablegen.grading.later_columns import without_later_columns
 from tablegen.grading.matching import Kind, folded, matches
@@ -22,7 +24,7 @@ from tablegen.grading.scheme import (
 )
 from tablegen.rules.evaluate import Calculator, Values, evaluate
 from tablegen.rules.keys import is_column, is_in
-from tablegen.rules.model import MAIN, Column, Figure, Role
+from tablegen.rules.model import MAIN, Column, Figure, Model, Role
 from tablegen.rules.nodes import keys_read
 from tablegen.rules.program import Program, Rules
 from tablegen.scenario.lab import BY_EVENT, VISITS, Lab
@@ -36,8 +38,7 @@ from tablegen.workbook.layout import Layout
 
 CellId: TypeAlias = tuple[str, int]  # an entry's key, and a row from 0
 
-EVENTS = "events"
-_CALENDAR = "by_event."
+_CALENDAR = f"{CALENDAR}."
 _WORKED_BY_HAND = (f"{EVENTS}.", _CALENDAR, "visits.")
 
 
@@ -94,6 +95,21 @@ class Questions:
         return ((key, row) for key, rows in self.asked.items() for row in rows)
 
     @cached_property
+    def left_out(self) -> set[str]:
+        """The keys that a handout lacks, since they are neither asked nor needed."""
+        holding = self.scheme.holding
+        return {key for key in self.program.entries if holding and not holding.holds(key)}
+
+    @cached_property
+    def readers(self) -> dict[str, set[str]]:
+        """For each key, those whose rules read it."""
+        readers: dict[str, set[str]] = {}
+        for key, reads in self.reads.items():
+            for read in reads:
+                readers.setdefault(read, set()).add(key)
+        return readers
+
+    @cached_property
     def layout(self) -> Layout:
         return Layout(self.program)
 
@@ -137,15 +153,14 @@ class Questions:
         return {
             key: entry.random_digits
             for key, entry in self.program.entries.items()
-            if isinstance(entry, Column) and entry.random_digits is not None
+            if isinstance(entry, Column) and entry.random_digits is not None and key not in self.left_out
         }
 
     @cached_property
     def drawn(self) -> list[str]:
         """The columns that differ from run to run: random numbers, or given or recorded times."""
-        given = {
-            key: entry for key, entry in self.program.entries.items() if is_column(key) and not entry.rule
-        }
+        entries = self.program.entries.items()
+        given = {key: e for key, e in entries if is_column(key) and not e.rule and key not in self.left_out}
         if self.program.model.recorded:
             return [key for key, entry in given.items() if entry.unit and self.sheet_of(key) != INPUTS]
         listed = [key for key, entry in given.items() if entry.allowed and is_in(key, MAIN)]
@@ -307,9 +322,18 @@ class Task:
 
 
 def task_of(scenario: AnyScenario, numbers: Numbers, scheme: Scheme | None = None) -> Task:
-    model = with_double_zero_last(build_model(scenario, numbers), scenario)
+    return task_on(with_double_zero_last(build_model(scenario, numbers), scenario), scenario.lab, scheme)
+
+
+def task_on(model: Model, lab: Lab, scheme: Scheme | None = None) -> Task:
+    """The lab laid out as its handouts are. `scheme` is that of an assignment which exists already."""
     if scheme:
         model = without_later_columns(model, scheme)
         model = model.with_changes({key: vars(heading) for key, heading in scheme.headings.items()})
+    else:
+        questions = Questions(Program(model), lab)
+        scheme = questions.scheme.model_copy(update={"holding": holding_of(questions)})
+    if scheme.holding:
+        model = with_held_first(model, scheme.holding, scheme.weights)
     program = Program(model)
-    return Task(Questions(program, scenario.lab, scheme), evaluate(program))
+    return Task(Questions(program, lab, scheme), evaluate(program))

@@ -17,7 +17,7 @@ from tablegen.workbook.copies import Copy
 from tablegen.workbook.lab_sheet import LabSheet
 from tablegen.workbook.layout import TOP, Layout
 from tablegen.workbook.printing import set_up_pages
-from tablegen.workbook.sheets import SheetWriter
+from tablegen.workbook.sheets import SheetWriter, held_parts
 from tablegen.workbook.styles import Styles
 from tablegen.workbook.worksheet import ExactSheet
 
@@ -50,7 +50,7 @@ def _rendered(program: Program, copy: Copy, answers: Values, finish: Finish | No
     book = Workbook(file, {"in_memory": True})
     styles, layout = Styles(book), Layout(program)
     if copy.lab_sheet:
-        LabSheet(_new_sheet(book, tr("Lab")), styles, program, copy, answers).write()
+        LabSheet(_new_sheet(book, tr("Lab")), styles, layout, copy, answers).write()
     cells = CellWriter(layout, values, copy, styles)
     for about in program.model.sheets:
         _add_sheet(book, about, cells, answers)
@@ -65,13 +65,16 @@ def _rendered(program: Program, copy: Copy, answers: Values, finish: Finish | No
 def _add_sheet(book: Any, about: Sheet, cells: CellWriter, answers: Values) -> None:
     """Writes one of the model's sheets with its charts, and sets it up for printing."""
     program, copy = cells.layout.program, cells.copy
+    on_sheet = (chart for chart in program.model.charts if chart.sheet == about.name)
+    charts = [chart for chart in on_sheet if chart.keys.isdisjoint(copy.left_out)]
+    if copy.left_out and not (charts or held_parts(program.model, about.name, copy)):
+        return
     sheet = _new_sheet(book, tr(about.name))
     writer = SheetWriter(sheet, about, cells, answers)
     writer.write()
-    add_charts(book, sheet, cells.layout, answers, TOP, len(writer.widths) + len(writer.hidden))
+    add_charts(book, sheet, cells.layout, charts, answers, TOP, len(writer.widths) + len(writer.hidden))
     # A handout's charts are empty, and are left off the paper.
-    charts = 0 if copy.blank else sum(chart.sheet == about.name for chart in program.model.charts)
-    _fit_on_paper(sheet, writer, charts)
+    _fit_on_paper(sheet, writer, 0 if copy.blank else len(charts))
     if about.name == "Working" and copy.lab_sheet:
         sheet.hide()  # Only a hidden sheet stays out of a print of the whole workbook.
     elif copy.blank:  # LibreOffice prints a print area, even of a hidden sheet.
@@ -89,7 +92,8 @@ def _fit_on_paper(sheet: ExactSheet, writer: SheetWriter, charts: int) -> None:
 def _define_names(book: Any, layout: Layout, copy: Copy) -> None:
     """Defines the names that formulas use, and stores each of the copy's marks as a name and a property."""
     for key, name in layout.names.items():
-        book.define_name(name, f"={layout.span(key)}")
+        if key not in copy.left_out:
+            book.define_name(name, f"={layout.span(key)}")
     for name, text in copy.marks.items():
         book.set_custom_property(name, text[:_LONGEST_MARK], "text")
         book.define_name(name, '="' + text[:_LONGEST_MARK].replace('"', '""') + '"')

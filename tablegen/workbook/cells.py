@@ -102,6 +102,8 @@ class CellWriter:
 def _random_formula(entry: Entry) -> str:
     if not isinstance(entry, Column) or entry.random_digits is None:
         return ""
+    if entry.between:
+        return f"RANDBETWEEN({entry.between[0]},{entry.between[1]})"
     if not entry.random_digits:
         return "RAND()"
     return f"INT(RAND()*{10**entry.random_digits}){'+1' if entry.zero_is_last else ''}"

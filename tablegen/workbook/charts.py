@@ -21,25 +21,19 @@ _TYPES = {
 _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
 
 
-def add_charts(book: Any, sheet: Any, layout: Layout, values: Values, row: int, column: int) -> None:
-    """Stacks the sheet's charts from the given cell down."""
+def add_charts(
+    book: Any, sheet: Any, layout: Layout, charts: list[Chart], values: Values, row: int, column: int
+) -> None:
+    """Stacks the charts from the given cell down."""
     top = 0
-    for chart in layout.program.model.charts:
-        if layout.program.model.label(chart.sheet) == sheet.name:
-            height = (
-                min(_TALLEST, max(_HEIGHT, 150 + 15 * (chart.rows or 0)))
-                if chart.kind == "timeline"
-                else _HEIGHT
-            )
-            native = _native(book, layout, chart, values)
-            native.set_size({"width": WIDTH, "height": height})
-            sheet.insert_chart(
-                row,
-                column,
-                native,
-                {"x_offset": 20, "y_offset": top, "description": chart.title, "object_position": 2},
-            )
-            top += height + _GAP
+    for chart in charts:
+        bars = (chart.rows or 0) if chart.kind == "timeline" else 0
+        height = min(_TALLEST, max(_HEIGHT, 150 + 15 * bars))
+        native = _native(book, layout, chart, values)
+        native.set_size({"width": WIDTH, "height": height})
+        place = {"x_offset": 20, "y_offset": top, "description": chart.title, "object_position": 2}
+        sheet.insert_chart(row, column, native, place)
+        top += height + _GAP
 
 
 def _native(book: Any, layout: Layout, chart: Chart, values: Values) -> Any:

@@ -56,7 +56,7 @@ def sheet_prefix(sheet: str) -> str:
 class Layout:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.headings: list[tuple[Place, str]] = []
+        self.headings: dict[str, tuple[Place, str]] = {}  # by the name of the part that each stands over
         self._first: dict[str, Place] = {}
         for sheet in program.model.sheets:
             self._lay_out(sheet.name)
@@ -146,7 +146,7 @@ class Layout:
             if isinstance(part, Table) or title != heading:
                 row += heading is not None
                 if title:
-                    self.headings.append((Place(label, row, 0), title))
+                    self.headings[part.name] = Place(label, row, 0), title
                     row += 1
                 heading = title
             row = (

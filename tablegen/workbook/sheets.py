@@ -6,10 +6,11 @@ from dataclasses import replace
 from tablegen.language import tr
 from tablegen.rules.evaluate import Calculator, Values
 from tablegen.rules.keys import is_in
-from tablegen.rules.model import Figure, Role, Sheet, Table
+from tablegen.rules.model import INPUTS, Figure, Model, Role, Sheet, Table
 from tablegen.rules.parser import parse
 from tablegen.workbook import measure
 from tablegen.workbook.cells import CellWriter
+from tablegen.workbook.copies import Copy
 from tablegen.workbook.layout import TOP
 from tablegen.workbook.worksheet import ExactSheet
 
@@ -17,12 +18,28 @@ _NARROWEST = 9.0
 _NOTE_WIDTH = 120
 
 
+def held_parts(model: Model, sheet: str, copy: Copy) -> list[Table | Figure]:
+    """A sheet's tables and figures, without what this copy leaves out."""
+    parts: list[Table | Figure] = []
+    for part in (part for part in model.parts if part.sheet == sheet):
+        if isinstance(part, Figure):
+            parts += [] if part.name in copy.left_out else [part]
+        elif columns := [
+            column for column in part.columns if f"{part.name}.{column.name}" not in copy.left_out
+        ]:
+            parts.append(replace(part, columns=columns))
+    return parts
+
+
 class SheetWriter:
     def __init__(self, sheet: ExactSheet, about: Sheet, cells: CellWriter, answers: Values) -> None:
         """`answers` sets the widths, so that a handout has the room its key needs."""
         self.sheet, self.about, self.cells, self.styles = sheet, about, cells, cells.styles
         self.layout, self.answers = cells.layout, answers
-        parts = [part for part in self.layout.program.model.parts if part.sheet == about.name]
+        parts = held_parts(self.layout.program.model, about.name, cells.copy)
+        self.headings = [
+            self.layout.headings[part.name] for part in parts if part.name in self.layout.headings
+        ]
         tables = [part for part in parts if isinstance(part, Table)]
         self.hidden = [
             f"{table.name}.{one.name}" for table in tables for one in table.columns if one.is_hidden
@@ -35,9 +52,8 @@ class SheetWriter:
         for column, width in enumerate(self.widths):
             self.sheet.set_column(column, column, width)
         self._write_top()
-        for place, heading in self.layout.headings:
-            if place.sheet == self.sheet.name:
-                self.sheet.put(place.row, place.column, heading, self.styles("heading"))
+        for place, heading in self.headings:
+            self.sheet.put(place.row, place.column, heading, self.styles("heading"))
         for table in self.tables:
             self._write_table(table)
         for figure in self.figures:
@@ -51,10 +67,7 @@ class SheetWriter:
     @property
     def starts(self) -> list[int]:
         """The first row of each part that has a heading, and then the row after the last."""
-        return [
-            *(at.row for at, _ in self.layout.headings if at.sheet == self.sheet.name),
-            self.sheet.dim_rowmax + 1,
-        ]
+        return [*(at.row for at, _ in self.headings), self.sheet.dim_rowmax + 1]
 
     def _widths(self) -> list[float]:
         widths: dict[int, float] = defaultdict(lambda: _NARROWEST)
@@ -88,7 +101,10 @@ class SheetWriter:
         width = sum(self.widths[: last + 1])
         self.sheet.put_across(0, 0, last, self.about.title, self.styles("title", "text"))
         self.sheet.set_row(0, 1.45 * measure.height(self.about.title, width / 1.55))
-        for row, line in enumerate((self.about.note, self.cells.copy.owner), 1):
+        copy = self.cells.copy
+        is_fixed = copy.is_a_lab and self.about.name == INPUTS and not self.layout.program.model.recorded
+        about = tr("The yellow cells are given. Leave them as they are.") if is_fixed else self.about.note
+        for row, line in enumerate((about, copy.owner), 1):
             if line:
                 self.sheet.put_across(row, 0, last, line, self.styles("note"))
                 self.sheet.set_row(row, measure.height(line, width))

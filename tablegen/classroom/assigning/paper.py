@@ -21,14 +21,16 @@ from tablegen.classroom.assigning.paper_pages import (
 )
 from tablegen.classroom.rendering import page
 from tablegen.errors import InputError
-from tablegen.grading.handout import reached
+from tablegen.grading.handout import to_find
+from tablegen.grading.holding import cited, reached
 from tablegen.grading.pictures import formatted
 from tablegen.grading.task import EVENTS, Task
 from tablegen.language import speaking, tr
 from tablegen.rules.keys import is_column, is_in, table_name
 from tablegen.rules.model import Role, Table
+from tablegen.rules.phrases import filled
 from tablegen.rules.words import instruction
-from tablegen.tables.distributions import INPUTS
+from tablegen.tables.distributions import INPUTS, REPEATED
 from tablegen.tables.finishing.double_zero import NOTE as DOUBLE_ZERO
 from tablegen.tables.timeline.events import LISTED
 
@@ -53,7 +55,7 @@ def paper(copies: Sequence[tuple[Task, str]], *, is_key: bool) -> bytes:
         across, down = (LONG_SIDE, SHORT_SIDE) if is_wide else (SHORT_SIDE, LONG_SIDE)
         fit = _best_fit(exams, across, down)
         left_out = ["the Events table"] * (exams[0].asks_events and not fit.has_events)
-        left_out += ["the rules in words"] * (task.lab.rules and not fit.has_rules and not is_key)
+        left_out += ["the usual rules in words"] * (task.lab.rules and not fit.has_rules and not is_key)
         return page(
             "paper.html",
             title=task.program.model.title,
@@ -66,7 +68,7 @@ def paper(copies: Sequence[tuple[Task, str]], *, is_key: bool) -> bytes:
 
 
 def _best_fit(exams: Sequence["_Exam"], across: float, down: float) -> _Fit:
-    """Room to write gives way first, then the rules in words, then the Events table."""
+    """Room to write gives way first, then the words of the usual rules, then the Events table."""
     for has_events in (True, False):
         for has_rules in (True, False) if exams[0].task.lab.rules else (False,):
             for row_height in _ROW_HEIGHTS[: -1 if has_rules else None]:
@@ -85,12 +87,8 @@ class _Exam:
         self.task, self._is_key = task, is_key
         self._widths: dict[str, float] = {}
         questions, self._entries = task.questions, task.program.entries
-        readers: dict[str, set[str]] = {}
-        for key, reads in questions.reads.items():
-            for read in reads:
-                readers.setdefault(read, set()).add(key)
         self._needed = reached(questions.asked, questions.reads, self._entries)
-        self._telling = reached(questions.asked, readers, self._entries)
+        self._telling = reached(questions.asked, questions.readers, self._entries)
 
     def _is_printed(self, key: str) -> bool:
         entry = self._entries[key]
@@ -98,11 +96,8 @@ class _Exam:
             return True
         if self.task.questions.sheet_of(key) == INPUTS and key not in self._telling:
             has_digits = table_name(key) + ".digits" in self._entries
-            return (
-                key in self._needed
-                if not is_column(key)
-                else not (has_digits and entry.name in ("start", "stop"))
-            )
+            for_formulas = (REPEATED, "start", "stop") if has_digits else (REPEATED,)
+            return entry.name not in for_formulas if is_column(key) else key in self._needed
         return entry.role is Role.GIVEN and key in self._needed
 
     def _columns(self, table: Table) -> list[str]:
@@ -138,15 +133,19 @@ class _Exam:
 
     def _bands(self, across: float, fit: _Fit) -> Iterator[Band]:
         model = self.task.program.model
-        if text := self.task.lab.instructions.strip():
-            yield Band(paragraphs=text.splitlines())
+        task = " ".join([tr("Fill in the empty cells."), *to_find(self.task.questions)])
+        opening = [*map(self._filled, model.problem), task, *self.task.lab.instructions.splitlines()]
+        yield Band(paragraphs=[line for text in opening for line in text.splitlines() if line.strip()])
         yield from side_by_side(tr("Inputs"), self._inputs(across, fit), across)
         for sheet in model.sheets:
             yield from side_by_side(tr(sheet.name), self._questions(sheet.name, across, fit), across)
         if notes := [note for note in model.notes if note != tr(DOUBLE_ZERO)]:
-            yield Band(tr("Conventions"), paragraphs=[" ".join(notes)])
-        if fit.has_rules and not self._is_key:
-            yield Band(tr("Rules"), paragraphs=list(self._rules(fit)))
+            yield Band(tr("Conventions"), paragraphs=[self._filled(" ".join(notes))])
+        if self.task.lab.rules and not self._is_key and (rules := list(self._rules(fit))):
+            yield Band(tr("Rules"), paragraphs=rules)
+
+    def _filled(self, words: str) -> str:
+        return filled(self.task.program, words, self.task.key)
 
     def _inputs(self, across: float, fit: _Fit) -> list[Grid]:
         program = self.task.program
@@ -169,9 +168,13 @@ class _Exam:
         return grids + self._figures(asked, fit.row_height, int((across + GAP) // (_FIGURE + GAP - 1)))
 
     def _rules(self, fit: _Fit) -> Iterator[str]:
-        for key in self.task.questions.asked:
-            if is_column(key) and (fit.has_events or not is_in(key, EVENTS)):
-                yield f"{self._entries[key].title}: {instruction(self.task.program, key, self.task.key)}"
+        """Of what is asked, and of the steps that it speaks of. Nobody could guess a teacher's own rule."""
+        questions, program = self.task.questions, self.task.program
+        asked = [key for key in questions.asked if fit.has_events or not is_in(key, EVENTS)]
+        steps = reached(asked, cited(questions), program.rules) - {*asked}
+        for key in (*asked, *(key for key in self._entries if key in steps and not self._is_printed(key))):
+            if self._entries[key].is_own or fit.has_rules:
+                yield f"{self._entries[key].title}: {instruction(program, key, self.task.key)}"
 
     def _grids(self, table: Table, across: float, row_height: float) -> Iterator[Grid]:
         """A narrow table is cut into pieces side by side, and a wide one into pieces one above another."""

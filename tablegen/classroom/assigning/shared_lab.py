@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from tablegen.grading.handout import handout, model_handed_out, reached
+from tablegen.grading.handout import handout, model_handed_out
+from tablegen.grading.holding import reached
 from tablegen.grading.task import Task
 from tablegen.language import speaking, tr, translatable
 from tablegen.rules.evaluate import Calculator, Values
 from tablegen.rules.functions import LONGEST_CELL
+from tablegen.rules.keys import table_name
 from tablegen.rules.model import MAIN, Column, Figure, Model, Sheet, Table
 from tablegen.rules.nodes import keys_read
 from tablegen.rules.program import Program
@@ -59,7 +61,7 @@ def particulars(task: Task) -> Particulars:
     for key, entry in entries.items():
         other = "first" if isinstance(entry, Column) else "title_rule"
         rules[key, "rule"], rules[key, other] = entry.rule, getattr(entry, other)
-    words = [*model.notes, *sorted(entry.title + entry.about for entry in entries.values())]
+    words = [*model.problem, *model.notes, *sorted(entry.title + entry.about for entry in entries.values())]
     rows = {name: table.rows for name, table in model.tables.items()}
     return Particulars(cells, rows, {name: rule for name, rule in rules.items() if rule}, "\n".join(words))
 
@@ -81,7 +83,8 @@ def shared_workbook(
         for id_, task in samples.items():
             _refuse_if_unfaithful(merger, overlay, numbers[id_] - 1, task)
         widest = _widest(merger.program, [task.key for task in samples.values()])
-        return render(merger.program, merger.copy, widest, overlay.lay_over)
+        copy = replace(merger.copy, own_inputs={*overlay.own_cells, *overlay.waiting})
+        return render(merger.program, copy, widest, overlay.lay_over)
 
 
 def _samples(everyone: Mapping[str, Particulars]) -> list[str]:
@@ -117,13 +120,18 @@ class _Merger:
         self.copy = self._copy(copy)
 
     def overlay(self, students: Mapping[str, int]) -> Overlay:
-        own_cells = {key: rows for key in self._cells if (rows := self._rows_that_differ(key))}
+        held = self.program.entries.keys() - self.copy.left_out
+        own_cells = {
+            key: rows for key in self._cells if key in held and (rows := self._rows_that_differ(key))
+        }
         readers: dict[str, set[str]] = {}
         for key, rules in self.program.rules.items():
             for read in keys_read(rules.first) | keys_read(rules.middle) | keys_read(rules.last):
                 readers.setdefault(read, set()).add(key)
-        waiting = reached([*own_cells, *self.copy.blank], readers, self.program.rules)
-        return Overlay(students, own_cells, waiting, self._common_rows)
+        waiting = reached([*own_cells, *self.copy.blank], readers, held)
+        tables = set(map(table_name, held))
+        common_rows = {name: rows for name, rows in self._common_rows.items() if name in tables}
+        return Overlay(students, own_cells, waiting, common_rows)
 
     def _rows_that_differ(self, key: str) -> dict[int, Sequence[Value]]:
         table = self.program.table_of(key)
@@ -221,7 +229,7 @@ def _refuse_if_unfaithful(merger: _Merger, overlay: Overlay, student: int, task:
     """A lookup cannot leave a cell empty, only show nothing, and some rules can tell the two apart."""
     shown = _worked_in_full(merger, overlay, student, task.key)
     for key, right in task.key.items():
-        is_seen = task.questions.sheet_of(key) != WORKING
+        is_seen = task.questions.sheet_of(key) != WORKING and key not in task.questions.left_out
         for row, value in enumerate(right) if is_seen else ():
             if not _shows_as(shown[key][row], value):
                 title = task.program.entries[key].title
@@ -249,7 +257,7 @@ def _worked_in_full(merger: _Merger, overlay: Overlay, student: int, answers: Va
     calculator, fixed = Calculator(program, values), copy.fixed
     for stage in program.stages:
         for row in range(program.rows(stage[0])):
-            for key in (key for key in stage if row not in fixed.get(key, ())):
+            for key in (key for key in stage if row not in fixed.get(key, ()) and key not in copy.left_out):
                 marker = overlay.row_marker(layout, key, row)
                 values[key][row] = "" if marker and values[marker][row] == "" else calculator.cell(key, row)
     return values

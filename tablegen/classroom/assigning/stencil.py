@@ -54,7 +54,7 @@ class Stencil:
             ]
             for key, cells in values.items()
         }
-        charts = layout.program.model.charts
+        charts = [chart for chart in layout.program.model.charts if chart.keys <= values.keys()]
         self._spans = {
             escape(layout.span(key, chart.rows), quote=False): (key, chart.rows)
             for chart in charts

@@ -15,6 +15,7 @@ from tablegen.classroom.assignment.stored import Drawn
 from tablegen.classroom.people.students import Student
 from tablegen.errors import InputError
 from tablegen.grading.branches import ESSENTIALS, IDLE, WAITS, branches_taken
+from tablegen.grading.giveaways import giveaways
 from tablegen.grading.scheme import Scheme
 from tablegen.grading.task import Task, task_of
 from tablegen.rules.keys import is_in
@@ -106,6 +107,7 @@ class Maker:
                 "Use fewer customers, or ask for fewer columns.",
                 key="lab",
             )
+        self.giveaways = list(giveaways(first))
         self.is_random = any(numbers.used().values())
         more = (self._task(self._numbers("", n)) for n in range(1, _MOST_SAMPLES if self.is_random else 1))
         samples = [first, *islice(more, _SAMPLES - 1)]

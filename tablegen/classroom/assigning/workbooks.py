@@ -9,6 +9,8 @@ from tablegen.classroom.people.students import Student
 from tablegen.grading.handout import handout, handout_workbook
 from tablegen.grading.task import Task
 from tablegen.rules.evaluate import Values, evaluate
+from tablegen.rules.phrases import is_input, keys_named
+from tablegen.rules.program import Program
 from tablegen.workbook.book import render
 from tablegen.workbook.copies import Copy
 from tablegen.workbook.measure import text_width, values_width
@@ -30,6 +32,9 @@ class Printer:
             key: max((values[key] for values in alike), key=lambda cells: values_width(cells, entry.format))
             for key, entry in entries.items()
         }
+        texts = [*self._sample.program.model.problem, *(entry.about for entry in entries.values())]
+        # The Lab sheet is text, so the inputs that it quotes must be the stencil's.
+        self._quoted = {key for text in texts for key in keys_named(entries, text) if is_input(entries[key])}
         # Widths are reckoned with a digit to spare.
         self._room = {
             key: values_width(cells, entries[key].format) + 1 for key, cells in self._widest.items()
@@ -42,7 +47,7 @@ class Printer:
             return handout_workbook(task, blank), render(task.program, filled, task.key)
         words = {owner_line(_PLACEHOLDER, task): blank.owner, _PLACEHOLDER.id: student.id}
         for_handout, for_key = self._stencils
-        return for_handout.filled(evaluate(task.program, blank.fixed), words), for_key.filled(task.key, words)
+        return for_handout.filled(_held(task.program, blank), words), for_key.filled(task.key, words)
 
     def _fits(self, task: Task, student: Student) -> bool:
         line, entries = owner_line(student, task), task.program.entries
@@ -50,6 +55,7 @@ class Printer:
             is_plain(line)
             and text_width(line) <= text_width(owner_line(_PLACEHOLDER, task))
             and shape(task.program.model) == self._shape
+            and all(task.key[key] == self._widest[key] for key in self._quoted)
             and all(
                 values_width(task.key[key], entries[key].format) <= room for key, room in self._room.items()
             )
@@ -60,12 +66,17 @@ class Printer:
         program = self._sample.program
         layout, (blank, filled) = self._sample.questions.layout, _copies(self._sample, _PLACEHOLDER)
         return (
-            Stencil(render(program, blank, self._widest), layout, evaluate(program, blank.fixed)),
+            Stencil(render(program, blank, self._widest), layout, _held(program, blank)),
             Stencil(render(program, filled, self._widest), layout, self._widest),
         )
+
+
+def _held(program: Program, copy: Copy) -> Values:
+    """What the cells of a handout hold."""
+    return {key: cells for key, cells in evaluate(program, copy.fixed).items() if key not in copy.left_out}
 
 
 def _copies(task: Task, student: Student) -> tuple[Copy, Copy]:
     line, marks = owner_line(student, task), owner_marks(student)
     blank = replace(handout(task), owner=line, marks=marks)
-    return blank, Copy(instructions=blank.instructions, owner=line, marks=marks)
+    return blank, replace(blank, blank={}, typed={}, left_out=(), has_rules=True)

@@ -7,14 +7,17 @@ from tablegen.commands.page.drawings import Drawing, drawing
 from tablegen.engine.cautions import cautions
 from tablegen.engine.work import expected_customers
 from tablegen.grading.pictures import formatted
-from tablegen.grading.task import task_of
+from tablegen.grading.task import Questions, Task
 from tablegen.language import is_right_to_left
 from tablegen.rules.keys import entry_name
 from tablegen.rules.model import MAIN, Role
+from tablegen.rules.program import Program
 from tablegen.scenario.model import AnyScenario, Scenario
 from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import changed
+from tablegen.tables.build import build_model
 from tablegen.tables.faults import refuse_faults
+from tablegen.tables.finishing.double_zero import with_double_zero_last
 from tablegen.tables.teachers.run_notes import run_notes
 
 MOST_ROWS = 100  # more would not keep up with typing
@@ -43,9 +46,12 @@ class Preview:
             self.notes.append(
                 f"This is a run of only {MOST_ROWS} rows. The files that you download have all."
             )
-        self.scenario, task = scenario, task_of(scenario, Numbers(scenario.seed))
-        self.notes += run_notes(scenario, task.program, refuse_faults(task.program))
-        self.task = task.as_printed
+        self.scenario = scenario
+        # In the model's own order, so that ticking a column does not move it.
+        program = Program(with_double_zero_last(build_model(scenario, Numbers(scenario.seed)), scenario))
+        questions, answers = Questions(program, scenario.lab), refuse_faults(program)
+        self.notes += run_notes(scenario, program, answers)
+        self.task = Task(questions, answers).as_printed
         self.model = self.task.program.model
         self.direction = "rtl" if is_right_to_left(scenario.language) else "ltr"
 
