@@ -85,9 +85,8 @@ def test_each_student_has_their_own_exam_and_key(page, tmp_path):
 
 
 def test_the_teacher_is_told_what_had_to_go(tmp_path):
-    assert (
-        "Left out, to fit two sheets: the Events table"
-        in tablegen.generate("mm1", tmp_path / "a.html").read_text()
-    )
+    with_events = validate(tablegen.load("mm1").data() | {"lab": {}})
+    told = tablegen.generate(with_events, tmp_path / "a.html").read_text()
+    assert "Left out, to fit two sheets: the Events table" in told
     with pytest.raises(InputError, match="the limit is 2"):
         tablegen.generate("mm1", tmp_path / "b.html", customers=200)

@@ -14,13 +14,13 @@ def simulation(handout, **habits):
     if handout.has("Day"):
         (_inventory if handout.has("Shortage") else _newsvendor)(handout, rows, habits)
         return rows
-    if handout.has("Server Free Since"):
-        _recorded(rows)
+    if handout.is_recorded:
+        _recorded(handout, rows)
     else:
         _arrivals(handout, rows, habits)
         if handout.has("Collect: Server"):
             _two_stages(handout, rows, habits)
-        elif handout.has("Step of Start"):
+        elif "of those waiting" in (handout.words.get(BEGINS) or ""):
             _chosen_from_the_line(handout, rows, habits)
         else:
             _in_turn(handout, rows, habits)
@@ -212,9 +212,22 @@ def _chosen_from_the_line(handout, rows, habits):
         )
 
 
-def _recorded(rows):
+def visits(handout):
+    """The Visits sheet, worked out where it is asked."""
+    rows, ends = handout.rows("Visits"), [0]
+    for row in rows if "Own Last Visit" in rows[0] else ():
+        row["Reaches Stage"] = ends[row["Own Last Visit"]] + row["Time Away"]
+        row["Starts"] = max(row["Reaches Stage"], ends[row["Server's Last Visit"]])
+        ends.append(row["Starts"] + row["Time Served"])
+        row["Finishes"] = ends[-1]
+    return rows
+
+
+def _recorded(handout, rows):
+    for row in rows if handout.has("Last Visit") else ():
+        row[ENDS] = visits(handout)[row["Last Visit"] - 1]["Finishes"]
     for row, time in zip(rows, accumulate(row["Interarrival Time"] for row in rows), strict=True):
-        row[ARRIVES], row["Idle Time"] = round(time, 9), row[BEGINS] - row["Server Free Since"]
+        row[ARRIVES], row["Idle Time"] = round(time, 9), row.get(BEGINS, 0) - row.get("Server Free Since", 0)
         row["Time Leaves"] = row[ENDS] = round(row[ENDS] or row[BEGINS] + row["Service Time"], 9)
 
 

@@ -1,6 +1,7 @@
 """Assigns each lab once, and grades pieces of work on it."""
 
 import tablegen
+from tablegen.scenario.validation import validate
 from tests.seeded_class.handout import Handout
 
 
@@ -10,6 +11,12 @@ class Course:
 
     def handout(self, template, student="101", scenario=None):
         return Handout(self.assigned(f"{template}-{student}", scenario or template, student), template)
+
+    def whole_handout(self, template):
+        """With every column and statistic asked, and the events, as a scenario without choices has it."""
+        data = tablegen.load(template).data()
+        lab = {key: value for key, value in data["lab"].items() if key in ("story", "require_formulas")}
+        return Handout(self.assigned(f"{template}-whole", validate(data | {"lab": lab})), template)
 
     def assigned(self, name, scenario, student="101"):
         """The path of the handout."""

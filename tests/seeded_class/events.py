@@ -9,7 +9,7 @@ def events(handout, rows, order="departures first"):
     """`order` is "departures first" or "arrivals first" on a tie, or "unsorted"."""
     if "Events" not in handout.letters:
         return []
-    listed = _timed(handout, rows) if handout.has("Server Free Since") else _listed(handout, rows, order)
+    listed = _timed(handout, rows) if handout.is_recorded else _listed(handout, rows, order)
     present, arrived = 0, []
     for event in listed:
         row, time = rows[event["Customer"] - 1], event["Clock Time"]
@@ -18,7 +18,7 @@ def events(handout, rows, order="departures first"):
         if event["Event Type"] == "Arrival":
             arrived.append(row)
         event["Number in System"] = present
-        if "wait on beyond" in handout.words["Number in Queue"]:
+        if "still waiting" in handout.words["Number in Queue"]:
             event["Number in Queue"] = sum(_waits_at(other, time) for other in arrived)
         else:
             event["Number in Queue"] = max(
@@ -56,4 +56,26 @@ def _timed(handout, rows):
             moves[row["Customer"]].pop(0) if kind == "Move" else row[ARRIVES if kind == "Arrival" else ENDS]
         )
         event["Clock Time"] = time
+    return listed
+
+
+def calendar(rows):
+    """By Event for one server, from a finished table. Its row 0 is given."""
+    moments = [(row[ARRIVES], 1, row["Customer"]) for row in rows]
+    moments += [(row[ENDS], 0, row["Customer"]) for row in rows]
+    listed, came, left, before = [{}], 0, 0, {"Clock": 0, "In Queue": 0, "Busy Servers": 0}
+    for time, is_arrival, who in sorted(moments):
+        came, left, since = came + is_arrival, left + 1 - is_arrival, time - before["Clock"]
+        before = {
+            "Clock": time,
+            "What Happens": "Arrival" if is_arrival else "Departure",
+            "To Whom": who,
+            "In Queue": max(0, came - left - 1),
+            "Busy Servers": int(came > left),
+            "Future: Arrival": rows[came][ARRIVES] if came < len(rows) else None,
+            "Future: Departure from Server 1": rows[left][ENDS] if came > left else None,
+            "Area Under Queue": before.get("Area Under Queue", 0) + before["In Queue"] * since,
+            "Area Under Busy": before.get("Area Under Busy", 0) + before["Busy Servers"] * since,
+        }
+        listed.append(before)
     return listed

@@ -283,7 +283,7 @@ OWN_STATISTICS = {
         "Mean number in system": _STAYS + ")/<End time>",
     },
     "series": {
-        "Total idle time": "SUM([Order: Idle Time:])",
+        "Order: Total idle time": "SUM([Order: Idle Time:])",
         "End time": "MAX([Collect: Time Service Ends:])",
         "Utilisation of Order": "SUM([Order: Service Time:])/<End time>",
         **{

@@ -29,13 +29,22 @@ class Handout:
         self.blue = next(row[0].fill.fgColor.rgb for row in lab if row[0].value == "Blue")
         self.inputs = {bare(row[0].value): row for row in reversed([*self.shown["Inputs"].iter_rows()])}
         self.letters = {
-            sheet.title: {bare(cell.value): cell.column_letter for cell in sheet[HEADINGS]}
+            sheet.title: {self._as_usual(bare(cell.value)): cell.column_letter for cell in sheet[HEADINGS]}
             for sheet in self.shown
         }
         self.counts = {
             sheet.title: sum(isinstance(cell.value, int) for cell in sheet["A"][HEADINGS:])
             for sheet in self.shown
         }
+
+    def _as_usual(self, heading):
+        """Whatever a queue's rows are called, they are its customers."""
+        is_a_queue = self.says("Times are in") and "Simulation" in self.shown
+        return "Customer" if is_a_queue and heading == self.shown["Simulation"]["A4"].value else heading
+
+    @property
+    def is_recorded(self):
+        return "Recorded" in self.shown["Simulation"]["A2"].value
 
     def says(self, words):
         return any(words in line for line in self.words)

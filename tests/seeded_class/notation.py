@@ -20,11 +20,17 @@ def drag(handout, rules, sheet="Simulation", lookup="LOOKUP"):
                 handout.cell(heading, number, sheet).value = f"={text}"
 
 
-def statistic(handout, rule):
-    """Here <X> is another statistic."""
+def statistic(handout, rule, rule_of=None):
+    """Here <X> is another statistic: its cell if that is asked, and else `rule_of` it, written out."""
     cells = handout.statistics()
-    rule = re.sub(r"<([A-Z][a-z ]+)>", lambda found: cells[found[1]].coordinate, rule)
-    return "=" + _with_cells(handout, _with_inputs(handout, rule, None), "Summary", None)
+
+    def written(text):
+        return re.sub(r"<([A-Z][a-z ]+)>", other, text)
+
+    def other(found):
+        return cells[found[1]].coordinate if found[1] in cells else f"({written(rule_of(found[1]))})"
+
+    return "=" + _with_cells(handout, _with_inputs(handout, written(rule), None), "Summary", None)
 
 
 def _with_cells(handout, rule, sheet, row):

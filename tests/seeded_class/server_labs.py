@@ -42,7 +42,8 @@ def _hand_in(handout, rows, more=None, waits=lambda row, time: row[BEGINS] > tim
             | {"Number in Queue": sum(waits(rows[one - 1], time) for one in inside)}
         )
     handout.type_in("Simulation", rows)
-    handout.type_in("Events", events)
+    if "Events" in handout.letters:
+        handout.type_in("Events", events)
     cells, more = handout.statistics(), more or {}
     handout.statistics = lambda: {label: cell for label, cell in cells.items() if label not in more}
     handout.words.setdefault("Max number in queue", "")

@@ -3,7 +3,7 @@
 import re
 from statistics import mean
 
-from tests.seeded_class.by_hand import ARRIVES
+from tests.seeded_class.by_hand import ARRIVES, visits
 
 COUNT = re.compile(r"Count: (?:time (\d+)(?: (?:by|for) (\w+))?|(\w+))")
 
@@ -15,7 +15,7 @@ def summary(handout, rows, events):
     waits, end = [row["Waiting Time"] for row in served], max(row["Time Leaves"] for row in rows)
     waited, work = sum(wait > 0 for wait in waits), sum(row["Service Time"] for row in served)
     stays, lost = sum(row["Time Leaves"] - row[ARRIVES] for row in rows), len(rows) - len(served)
-    if "instant" in handout.words["Max number in queue"]:
+    if "instant" in handout.words.get("Max number in queue", ""):
         events = {event["Clock Time"]: event for event in events}.values()
     found = {
         "Customers": len(rows),
@@ -38,7 +38,7 @@ def summary(handout, rows, events):
         "Mean time in system": mean(row["Time in System"] for row in served),
         "Mean number in queue": (stays - work) / end,
         "Mean number in system": stays / end,
-        "Max number in queue": max(event["Number in Queue"] for event in events),
+        "Max number in queue": max((event["Number in Queue"] for event in events), default=0),
         "End time": end,
         "Mean wait of a taxi": mean(row.get("Taxi's Wait", 0) for row in rows),
     }
@@ -52,8 +52,13 @@ def _visits(handout, rows):
     """The stage, server, service time and wait of each service."""
     if "Visits" in handout.letters:
         return [
-            (one["Stage Name"], one["Stage Name"], one["Time Served"], one["Starts"] - one["Reaches Stage"])
-            for one in handout.rows("Visits")
+            (
+                one["Stage Name"],
+                one["Stage Name"],
+                one["Time Served"],
+                one["Finishes"] - one["Reaches Stage"] - one["Time Served"],
+            )
+            for one in visits(handout)
         ]
     if handout.has("Collect: Server"):
         return [
@@ -75,6 +80,8 @@ def _of_some(handout, label, rows, end):
         name = label.removeprefix("Utilisation of ")
         return sum(time for _, server, time, _ in _visits(handout, rows) if server == name) / end
     name, what = label.split(": ")
+    if what == "Total idle time":
+        return sum(row[f"{name}: Idle Time"] for row in rows)
     if handout.has("Class"):
         mine = [row for row in rows if row["Class"] == name]
         heading = "Waiting Time" if what == "mean wait" else "Time in System"

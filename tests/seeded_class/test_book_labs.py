@@ -47,12 +47,8 @@ def test_the_dump_trucks_handout_gives_no_time_away(course):
     finishes = [
         worked.cell("Finishes", number, "Visits").value for number in range(1, handout.counts["Visits"] + 1)
     ]
-    for sheet, heading in (
-        ("Simulation", "Time Service Ends"),
-        ("Events", "Clock Time"),
-        ("Visits", "Finishes"),
-    ):
-        assert {row[heading] for row in handout.rows(sheet)}.isdisjoint(finishes[:6])
+    assert handout.book.sheetnames == ["Lab", "Inputs", "Visits", "Summary"]
+    assert {row["Finishes"] for row in handout.rows("Visits")} == {None} != set(finishes)
 
 
 def test_a_generator_is_tried_on_other_seeds(course):

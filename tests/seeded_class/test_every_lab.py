@@ -37,8 +37,8 @@ def test_formulas_with_events_pasted_and_sorted(course, template):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("template", TEMPLATES)
-def test_one_mistyped_cell_among_nested_ifs_with_arrivals_first_on_a_tie(course, template):
-    with_formulas(handout := course.handout(template), lookup="IF", order="arrivals first")
+def test_one_mistyped_cell_where_all_is_asked_with_nested_ifs_and_arrivals_first_on_a_tie(course, template):
+    with_formulas(handout := course.whole_handout(template), lookup="IF", order="arrivals first")
     heading = next(filter(handout.has, ["Time in System", "Profit", "Ending Stock"]))
     (cell := handout.cell(heading, 1)).value = 41
     result = course.grade(handout)

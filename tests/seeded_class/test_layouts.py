@@ -35,7 +35,7 @@ def test_headings_and_order_are_the_teachers_and_formulas_earn_full_marks(course
         "Service Time",
         "Time Service Ends",
     ]
-    assert handout.words["Delay"] == "=Start − Arrival Time."
+    assert handout.words["Delay"] == "“=Start” − “Arrival Time”."
     letters = handout.letters["Simulation"]
     letters |= {"Waiting Time": letters.pop("Delay"), "Time Service Begins": letters.pop("=Start")}
     handout.letters["Simulation"] = dict(sorted(letters.items(), key=lambda pair: pair[1]))
@@ -82,7 +82,7 @@ def test_a_column_left_out_changes_no_run(tmp_path, template, column):
 
 def _in_blocks(course):
     """The usual table worked by hand, and the same student's handout in blocks."""
-    usual = course.handout("able-baker")
+    usual = course.whole_handout("able-baker")
     scenario = lab("able-baker", layout={"servers": "blocks"}, lab={"require_formulas": False})
     handout = Handout(course.assigned("blocks", scenario), "able-baker")
     by_hand(usual)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.seeded_class.by_hand import visits
 from tests.seeded_class.course import assert_marks
 from tests.seeded_class.server_labs import SERVER_LABS
 from tests.seeded_class.test_every_lab import typed_marks
@@ -24,12 +25,7 @@ def test_work_that_misses_the_labs_point_loses_marks(course, template):
 
 
 def test_visits_on_routes_worked_by_hand(course):
-    handout, ends = course.handout("routes"), [0]
-    for row in (rows := handout.rows("Visits")):
-        row["Reaches Stage"] = ends[row["Own Last Visit"]] + row["Time Away"]
-        row["Starts"] = max(row["Reaches Stage"], ends[row["Server's Last Visit"]])
-        ends.append(row["Starts"] + row["Time Served"])
-        row["Finishes"] = ends[-1]
-    handout.type_in("Visits", rows)
+    handout = course.handout("routes")
+    handout.type_in("Visits", visits(handout))
     (part,) = (part for part in course.grade(handout)["parts"] if part["name"] == "Visits")
     assert part["score"] == part["max_score"] > 0

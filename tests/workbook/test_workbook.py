@@ -10,20 +10,22 @@ from openpyxl.formula.translate import Translator
 
 import tablegen
 from tablegen.errors import InputError
+from tablegen.grading.task import task_of
 from tablegen.rules.model import Role
 from tablegen.scenario.loading import template_names
+from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 from tablegen.workbook.layout import Layout
 from tablegen.workbook.styles import ASKED, INPUT
 from tests.support.office import stored_values
 from tests.support.slow import slow_except
-from tests.support.tables import program_of, queue, values_of
+from tests.support.tables import queue, values_of
 
 # Each is in Excel 2010's list of worksheet functions, and LibreOffice has it under the same name.
 SHARED_FUNCTIONS = """
 ABS AND AVERAGE CHIINV CHOOSE CONCATENATE COS COUNT COUNTIF COUNTIFS EXP GAMMAINV IF IFERROR INDEX INT
 ISNUMBER LN LOOKUP MATCH MAX MEDIAN MIN MOD NORMINV NORMSDIST NOT OR PI POISSON POWER RAND REPT ROUND SIN
-SMALL SQRT STDEV SUM SUMIFS SUMPRODUCT TEXT TINV GAMMADIST GAMMALN
+SMALL SQRT STDEV SUM SUMIFS SUMPRODUCT TEXT TINV GAMMADIST GAMMALN FIXED HOUR MINUTE N
 """
 
 
@@ -84,13 +86,8 @@ def test_every_template_keeps_the_standard(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["bank", "able-baker", "three-ways", "last-come", "series", "inventory"])
-def test_a_handout_has_the_same_layout_and_no_trace_of_the_answers(name, tmp_path):
-    key, handout = opened(name, tmp_path), opened(name, tmp_path, student=True)
-    assert key.sheetnames == handout.sheetnames
-    for sheet in key.worksheets[1:]:
-        for cell in (cell for row in sheet.iter_rows() for cell in row):
-            theirs = handout[sheet.title][cell.coordinate]
-            assert theirs.value == cell.value or (theirs.value is None and cell.data_type == "f")
+def test_a_handout_has_no_trace_of_the_answers(name, tmp_path):
+    handout = opened(name, tmp_path, student=True)
     table = columns(handout["Simulation"])
     asked = table.get("Waiting Time") or table["Demand"]
     assert {(cell.value, cell.fill.fgColor.rgb[2:]) for cell in asked} == {(None, ASKED[1:])}
@@ -98,7 +95,7 @@ def test_a_handout_has_the_same_layout_and_no_trace_of_the_answers(name, tmp_pat
     # With other random numbers the answers all differ, yet nothing in the file changes but those numbers.
     scenario = tablegen.load(name)
     scenario = validate({key: part for key, part in scenario.data().items() if key != "workbook"})
-    program = program_of(scenario)
+    program = task_of(scenario, Numbers(1)).program
     files = [
         tablegen.generate(scenario, tmp_path / f"{seed}.xlsx", seed=seed, student=True).read_bytes()
         for seed in (1, 2)
