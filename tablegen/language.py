@@ -1,5 +1,6 @@
 """Words for students, from a gettext catalogue for each language. The English text is the key."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -8,6 +9,8 @@ from pathlib import Path
 
 ENGLISH = "en"
 CATALOGUES = Path(__file__).with_name("locale")
+# A word that a student writes in a cell. A translated sentence keeps it in English, and gets its one entry.
+CELL_WORD = re.compile(r'"([^"{}]+)"')
 _spoken = ContextVar("language", default=ENGLISH)
 
 
@@ -46,7 +49,15 @@ def catalogue(language: str) -> Mapping[str, str]:
 
     with (CATALOGUES / f"{language}.po").open("rb") as file:
         messages = [message for message in read_po(file) if message.id and message.string]
-    return {entry_key(str(message.id), message.context): str(message.string) for message in messages}
+    entries = {entry_key(str(message.id), message.context): str(message.string) for message in messages}
+
+    def with_cell_words(english: str, theirs: str) -> str:
+        words = CELL_WORD.findall(english)
+        return CELL_WORD.sub(
+            lambda word: f'"{entries.get(word[1], word[1])}"' if word[1] in words else word[0], theirs
+        )
+
+    return {english: with_cell_words(english, theirs) for english, theirs in entries.items()}
 
 
 def is_right_to_left(language: str) -> bool:

@@ -101,7 +101,7 @@ class Entry:
     conventions: Sequence[Convention] = ()
     allowed: Allowed | None = None
     is_own: bool = False  # a teacher wrote its rule, whose whole numbers must not outgrow a spreadsheet's
-    alert: bool = False  # shown in red unless it starts with "OK"
+    alert: bool = False  # shown in red unless it starts with "OK", in the model's language
 
     def __post_init__(self) -> None:
         if not self.rule:
@@ -210,6 +210,7 @@ class Model:
     # What a student could do on a tie if Lab did not say: for each, other rules by key.
     tie_readings: list[dict[str, str]] = field(default_factory=list)
     language: str = ENGLISH
+    is_printed: bool = False  # whether the words in its cells are in that language too, and not in English
     recorded: bool = False
     stop_key: str = ""  # a column that says "No" until the last row of the run, and is empty after it
     decimals: int = 9  # what tidy() keeps

@@ -72,7 +72,7 @@ def heading(program: Program, key: str, owner: str = "") -> str:
 def shown(value: Value, number_format: str = "General") -> str:
     """A value as a sentence quotes it: a time of day as such, and money with its cents."""
     if not isinstance(value, float | int) or isinstance(value, bool):
-        return tr("empty") if value in (None, "") else tr(str(value))
+        return tr("empty") if value in (None, "") else tr(value if isinstance(value, str) else str(value))
     if "h:m" in number_format:
         return clock_text(value)
     decimals = fixed_decimals(number_format)

@@ -78,7 +78,8 @@ class Slip(Enum):
     )
     ROUNDED = (
         "Rounding in place of rounding down",
-        "This rounds to the nearest whole number, so the values are not equally likely. Round down, with INT.",
+        "This rounds to the nearest whole number, so the values are not equally likely. "
+        "Round down, with INT.",
     )
     ROUNDED_UP = (
         "Rounding up in place of rounding down",

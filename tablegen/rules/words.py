@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from tablegen.language import ENGLISH, listed, spoken, tr, translatable
+from tablegen.language import ENGLISH, Translated, listed, spoken, tr, translatable
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.functions import ALL_FUNCTIONS
@@ -20,6 +20,7 @@ from tablegen.rules.phrases import Numbers as Numbers
 from tablegen.rules.phrases import filled, heading, is_input
 from tablegen.rules.phrases import shown as shown
 from tablegen.rules.program import Program, Rules
+from tablegen.rules.spoken_numbers import spoken_number
 from tablegen.rules.values import text
 
 # How tightly words hold together. A looser part of a tighter whole needs brackets.
@@ -135,9 +136,9 @@ class _Speaker:
     def _said(self, node: Node) -> tuple[str, int]:
         match node:
             case nodes.Constant(str() as words):
-                return (f'"{tr(words)}"' if words else tr("empty")), _ATOM
+                return (f'"{shown(self._as_held(words))}"' if words else tr("empty")), _ATOM
             case nodes.Constant(value):
-                return text(value), _ATOM
+                return spoken_number(text(value)), _ATOM
             case nodes.Cell(key, shift):
                 name = tr(_SHIFTS[shift]).format(self._name(key)) if shift else self._name(key)
                 return name + self._value(key, shift), _ATOM
@@ -172,13 +173,17 @@ class _Speaker:
     def _name(self, key: str) -> str:
         return heading(self._program, key, self._key)
 
+    def _as_held(self, value: Value) -> Value:
+        """A printed word is not translated again: the Portuguese for "Fair" is the English "Regular"."""
+        return Translated(value) if self._program.model.is_printed and type(value) is str and value else value
+
     def _single(self, key: str) -> str:
         """A figure. An input that is the same for every student is quoted in the instructions too."""
         entry = self._program.entries[key]
         if self._values is None or not is_input(entry) or (entry.rule and not entry.called):
             return self._name(key) + self._value(key, 0)
         value = shown(self._values[key][0], entry.format)
-        is_a_plain_parameter = entry.called and not value.startswith("-")
+        is_a_plain_parameter = entry.called and "-" not in value
         return value if is_a_plain_parameter else f"{self._name(key)} ({value})"
 
     def _draw(self, phrase: str, number: Node, parameters: list[str]) -> str:
@@ -189,7 +194,7 @@ class _Speaker:
     def _value(self, key: str, shift: int) -> str:
         if self._values is None or self._row is None:
             return ""
-        value = self._values[key][self._row + shift if "." in key else 0]
+        value = self._as_held(self._values[key][self._row + shift if "." in key else 0])
         is_a_clock = "h:m" in (number_format := self._program.entries[key].format)
         return f" ({shown(value, number_format) if is_a_clock else shown(value)})"
 

@@ -110,10 +110,10 @@ def _empty_model(scenario: Scenario) -> Model:
     reason, is_by_hand = limits.why_recorded(scenario), scenario.lab.asks(VISITS)
     model = Model(scenario.title, recorded=bool(reason) or scenario.workbook.recorded or is_by_hand)
     if model.recorded:
-        note = tr(_BY_HAND if is_by_hand else _RECORDED)
+        note = on_customers = tr(_BY_HAND if is_by_hand else _RECORDED)
         if reason and spoken() == ENGLISH:  # It is for the teacher, who has it in the manual too.
             note += f" Formulas cannot follow {reason}."
-        on_inputs = on_customers = note
+        on_inputs = note
         on_events: str = Translated(f"{tr(_EVENTS)} {tr(_IN_ORDER)}")
     else:
         on_inputs = "Change a yellow cell and everything follows."

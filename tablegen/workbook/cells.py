@@ -39,8 +39,9 @@ class CellWriter:
         if check := self.copy.checks.get(key):
             self._colour_by_verdict(sheet, area, key, check)
         if entry.alert and not self.copy.blank.get(key):
-            self._colour_if(sheet, area, f'=LEFT({first.address},2)="OK"', "fine")
-            self._colour_if(sheet, area, f'=LEFT({first.address},2)<>"OK"', "alarm")
+            start = f"=LEFT({first.address},{len(fine := tr('OK'))})"
+            self._colour_if(sheet, area, f'{start}="{fine}"', "fine")
+            self._colour_if(sheet, area, f'{start}<>"{fine}"', "alarm")
 
     def _write_contents(self, sheet: ExactSheet, key: str, looks: tuple[str, ...], random: str) -> None:
         """Leaves each cell empty for the student, or gives it its formula, the `random` one, or its value."""

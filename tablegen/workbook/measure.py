@@ -1,5 +1,6 @@
 """How much room text and numbers need, in a spreadsheet's character widths."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
@@ -9,10 +10,11 @@ from tablegen.rules.values import Value
 LINE = 15  # points
 WIDEST = 48.0
 _TALLEST = 409  # Excel's limit, in points
+_LATIN = re.compile("[\x00-\u024f“”−…π]*")  # with accents, and the signs in the words of rules
 
 
 def text_width(text: str) -> float:
-    if text.isascii():
+    if text.isascii() or _LATIN.fullmatch(text):
         return len(text) + 0.35 * sum(letter.isupper() or letter in "mw@" for letter in text)
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1.2 for letter in text)
 

@@ -102,8 +102,8 @@ class SheetWriter:
         self.sheet.put_across(0, 0, last, self.about.title, self.styles("title", "text"))
         self.sheet.set_row(0, 1.45 * measure.height(self.about.title, width / 1.55))
         copy = self.cells.copy
-        is_fixed = copy.is_a_lab and self.about.name == INPUTS and not self.layout.program.model.recorded
-        about = tr("The yellow cells are given. Leave them as they are.") if is_fixed else self.about.note
+        is_fixed = copy.is_a_lab and self.about.name == INPUTS
+        about = tr("Leave what is given here as it is.") if is_fixed else self.about.note
         for row, line in enumerate((about, copy.owner), 1):
             if line:
                 self.sheet.put_across(row, 0, last, line, self.styles("note"))

@@ -13,7 +13,7 @@ QUIET = "#595959"
 RULE = "#BFBFBF"
 SERIES = ("#2F5597", "#ED7D31", "#548235", "#7030A0", "#C00000", "#00A0B0", "#7F6000", "#595959")
 
-_RIGHT_TO_LEFT = 2
+_LEFT_TO_RIGHT, _RIGHT_TO_LEFT = 1, 2
 _BOXED = {"border": 1, "border_color": RULE, "valign": "vcenter"}
 _WRONG = {"font_color": "#9C0006", "bg_color": f"#{Tone.WRONG.value}", "bold": True}
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -58,8 +58,10 @@ class Styles:
         key = (*looks, shown)
         if key not in self._made:
             merged = {name: value for look in looks if look for name, value in _LOOKS[look].items()}
-            if is_right_to_left(spoken()) and "cell" not in looks:  # or a full stop goes before its sentence
-                merged["reading_order"] = _RIGHT_TO_LEFT
+            if is_right_to_left(
+                spoken()
+            ):  # or a full stop goes before its sentence, and a minus after its number
+                merged["reading_order"] = _LEFT_TO_RIGHT if "cell" in looks else _RIGHT_TO_LEFT
             self._made[key] = self._book.add_format(
                 merged if shown == "General" else {**merged, "num_format": shown}
             )

@@ -9,12 +9,15 @@ import openpyxl
 import pytest
 
 import tablegen
-from tablegen.language import catalogue, languages
+from tablegen.grading.handout import handout, handout_workbook
+from tablegen.grading.task import task_of
+from tablegen.language import CATALOGUES, CELL_WORD, catalogue, languages
 from tablegen.scenario.loading import template_names
+from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 from tests.seeded_class.course import assert_marks
 from tests.seeded_class.work import reword, with_formulas
-from tests.support.catalogue import texts
+from tests.support.catalogue import as_written, texts
 from tests.support.office import differences, recalculated
 from tests.support.slow import slow_except
 
@@ -41,7 +44,28 @@ def test_a_translation_keeps_its_places_and_what_formulas_look_for(language):
 
     for english, theirs in catalogue(language).items():
         assert places(theirs) == places(english), english
-        assert theirs.startswith("OK") == english.startswith("OK"), english
+        assert theirs.startswith(catalogue(language)["OK"]) == english.startswith("OK"), english
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_a_word_that_students_write_comes_from_its_own_entry(language):
+    for english, theirs in as_written(CATALOGUES / f"{language}.po").items():
+        assert set(CELL_WORD.findall(theirs)) == set(CELL_WORD.findall(english)), english
+    served = catalogue(language)["Served"]
+    assert f'"{served}"' in instruction_in(lab("capacity", language), "Outcome", language)
+
+
+def instruction_in(scenario, title, language):
+    task = task_of(scenario, Numbers(1)).as_printed
+    lab_sheet = openpyxl.load_workbook(io.BytesIO(handout_workbook(task, handout(task)))).worksheets[0]
+    return next(words for heading, words in lab_sheet.values if heading == catalogue(language)[title])
+
+
+def test_a_word_that_is_english_too_is_not_translated_twice():
+    data = tablegen.load("newsvendor").data() | {"language": "pt"}
+    data["columns"] = [column | {"words": ""} for column in data["columns"]]
+    words = instruction_in(validate(data), "Demand", "pt")
+    assert '"Regular"' in words and "Normal" not in words
 
 
 @pytest.mark.parametrize("template", slow_except(template_names(), "grocery"))

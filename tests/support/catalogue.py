@@ -53,6 +53,8 @@ def _marked():
             match node:
                 case ast.Call(ast.Name("tr" | "translatable"), [ast.Constant(text), *_]):
                     yield text
+                case ast.Call(ast.Name("in_context"), [ast.Constant(context), ast.Constant(text)]):
+                    yield language.entry_key(text, context)
     for path in SOURCE.rglob("*.html"):
         yield from re.findall(r'\btr\("([^"]+)"', path.read_text(encoding="utf-8"))
     yield from (text for slip in Slip for text in slip.value)
@@ -70,7 +72,8 @@ def _marked():
 
 def _scenarios():
     for template in map(tablegen.load, template_names()):
-        yield from (template.data(), without_replays(template).data())
+        yield from (template.data(), without_replays(template).data(), template.data() | {"lab": {}})
+        yield template.data() | {"lab": {"sheets": ["By Event"]}}
     for place, feature in enumerate(FEATURES + LATER_FEATURES):
         for seed in range(3):
             yield random_scenario(100 * place + seed, must=[feature], customers=7).data()
@@ -105,13 +108,27 @@ def texts():
     return {text for text in {*_marked(), *built} if text in (", ", "n/a") or _A_WORD.search(text)}
 
 
+def key_of(message):
+    return language.entry_key(message.id, message.context)
+
+
+def as_written(path):
+    """The catalogue's entries before their words for cells are put in."""
+    return {key_of(message): message.string for message in read_po(BytesIO(path.read_bytes())) if message.id}
+
+
 def add_to(path, wanted):
     """Leaves the rest of the file as it is, so that a change shows only the new texts."""
-    header = path.read_bytes().partition(b"\n\n")[0]
     catalogue = read_po(BytesIO(path.read_bytes()))
-    for text in sorted(wanted - {message.id for message in catalogue}):
-        catalogue.add(text)
+    for key in sorted(wanted - set(map(key_of, catalogue))):
+        context, _, text = key.rpartition("\x04")
+        catalogue.add(text, context=context or None)
         print(f"{path.name} needs: {text}")
+    write(path, catalogue)
+
+
+def write(path, catalogue):
+    header = path.read_bytes().partition(b"\n\n")[0]
     for message in catalogue:
         message.flags.clear()
     write_po(messages := BytesIO(), catalogue, width=0, sort_output=True, omit_header=True)

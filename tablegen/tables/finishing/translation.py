@@ -74,7 +74,7 @@ def as_printed(model: Model) -> Model:
             name: replace(definition, rule=rule(definition.rule))
             for name, definition in model.definitions.items()
         }
-    return replace(model.with_changes(changes), definitions=definitions)
+    return replace(model.with_changes(changes), definitions=definitions, is_printed=True)
 
 
 def in_a_cell(word: str) -> str:

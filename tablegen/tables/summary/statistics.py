@@ -10,6 +10,7 @@ from tablegen.tables.draft import WORKING, Busy, Draft, only_if
 SHARE = "0.0%"
 _MOST_SERVERS_LISTED = 200
 _IN_THE_SPAN = translatable("how much of the time from {begin} to {end} the statistics cover")
+_by_area = "index(by_event.{0}_area, count(by_event.{0}_area)) / end_time".format  # the last in the calendar
 # Other routes to each statistic. Those that do not fit a model are passed over.
 _ROUTES = {
     "mean_wait": ("average(wait)", "total_wait / served", "total_wait / customers"),
@@ -25,13 +26,20 @@ _ROUTES = {
         "mean_wait + mean_service",
         "(total_wait + total_service) / served",
     ),
-    "end_time": ("max(end)", "max(events.time)"),
-    "utilisation": ("total_service / end_time", "1 - total_idle / end_time", "sum(service) / max(end)"),
-    "mean_in_queue": ("total_wait / end_time", "sum(wait) / max(end)"),
+    "end_time": ("max(end)", "max(events.time)", "max(by_event.clock)"),
+    "utilisation": (
+        "total_service / end_time",
+        "1 - total_idle / end_time",
+        "sum(service) / max(end)",
+        _by_area("busy"),
+        f"{_by_area('busy')} / server_count",
+    ),
+    "mean_in_queue": ("total_wait / end_time", "sum(wait) / max(end)", _by_area("in_queue")),
     "mean_in_system": (
         "sum(time_in_system) / end_time",
         "sum(time_in_system) / max(end)",
         "mean_in_queue + utilisation",
+        _by_area("in_system"),
     ),
     "max_in_queue": ("max(0, max(events.in_system) - 1)",),
 }
