@@ -21,7 +21,7 @@ from tablegen.rules.phrases import filled, heading, is_input
 from tablegen.rules.phrases import shown as shown
 from tablegen.rules.program import Program, Rules
 from tablegen.rules.spoken_numbers import spoken_number
-from tablegen.rules.values import text
+from tablegen.rules.values import Value, text
 
 # How tightly words hold together. A looser part of a tighter whole needs brackets.
 _PHRASE, _JUNCTION, _TEST, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
