@@ -16,12 +16,23 @@ CONTINUOUS = 12  # such as a logarithm, which ties only with itself
 ANY_WORD = "*"  # stands for text that a rule puts together
 _RANDOM_DECIMALS = 6
 
-_GIVE_WHOLE_NUMBERS = ("count", "match", "match_nearly", "band", "floor", "ceil", "is_number")
+_GIVE_WHOLE_NUMBERS: tuple[str, ...] = (
+    "count",
+    "match",
+    "match_nearly",
+    "band",
+    "floor",
+    "ceil",
+    "is_number",
+)
+_GIVE_WHOLE_NUMBERS += ("sign_of", "factorial_of", "ways_to_choose", "binomial_inverse", "text_length")
 _GIVE_A_NUMBER_AS_IT_IS = ("max", "min", "abs", "last")
+_ROUND = ("round", "tidy", "round_up", "round_down")
 # The places of the arguments that each function gives a value from.
 _PICK_FROM = {
     "index": slice(1),
     "small": slice(1),
+    "kth_largest": slice(1),
     "literally": slice(1),
     "lookup": slice(2, None),
     "choose": slice(1, None),
@@ -110,7 +121,7 @@ def _of_call(node: nodes.Call, operands: Sequence[Content]) -> Content:
     if name in _PICK_FROM:
         return _any_of(operands[_PICK_FROM[name]])
     match name, node.arguments:
-        case "join" | "padded", _:
+        case "join" | "padded" | "mid_text" | "left_text" | "right_text", _:
             return Content(words=frozenset([ANY_WORD]))
         case "sum" | "mod", _:
             return _sum(operands)
@@ -118,9 +129,9 @@ def _of_call(node: nodes.Call, operands: Sequence[Content]) -> Content:
             return _sum([reduce(_product, operands)])
         case "average" | "median", _:
             return _quotient(_sum(operands), Content())
-        case "round" | "tidy", (_, nodes.Constant(float() as decimals)) if decimals <= MOST_DECIMALS:
+        case _, (_, nodes.Constant(float() as decimals)) if name in _ROUND and decimals <= MOST_DECIMALS:
             return Content(min(int(decimals), operands[0].decimals))
-        case "round", (_, nodes.Operation("negate", (nodes.Constant(),))):
+        case _, (_, nodes.Operation("negate", (nodes.Constant(),))) if name in _ROUND:
             return Content()
         case "power", (_, exponent):
             return _power(*operands, exponent=exponent)

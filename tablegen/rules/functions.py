@@ -1,13 +1,14 @@
 """The closed list of functions: for each, its formula, its value and its words."""
 
 import math
+import re
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from tablegen.language import translatable
-from tablegen.rules import values
+from tablegen.rules import more_values, values
 from tablegen.rules.ranges import Cells
 from tablegen.rules.values import Fault, Value
 
@@ -223,7 +224,7 @@ FUNCTIONS: dict[str, Function] = {
     # Removes the float noise of a sum, so that times equal on paper are equal. Words pass over it.
     "tidy": Function("nn", "ROUND({all})", "{0}", values.rounded),
     "floor": _unary("INT", "{0} rounded down", values.floor),
-    "ceil": Function("n", "(-INT(-({0})))", "{0} rounded up", lambda x: 0.0 - values.floor(-x)),
+    "ceil": Function("n", "(-INT(-({0})))", "{0} rounded up", more_values.ceil),
     "abs": _unary("ABS", "the absolute value of {0}", abs),
     "sqrt": _unary("SQRT", "√({0})", math.sqrt),
     "exp": _unary("EXP", "e ^ {0}", math.exp),
@@ -281,6 +282,107 @@ FUNCTIONS: dict[str, Function] = {
     "padded": Function("nn", 'TEXT({0},REPT("0",{1}))', "{0} written with {1} digits", _padded),
     "choose": Function("nv*", "CHOOSE({all})", "if {0} is {1}, then {2}"),
     "if_error": Function("vv", "IFERROR({all})", "{0} unless that is an error, and then {1}"),
+}
+# No distribution or table may take one of these names. It may take a later one, since some already have.
+RESERVED_NAMES = frozenset(FUNCTIONS)
+FUNCTIONS |= {
+    "round_up": Function(
+        "nn",
+        "ROUNDUP({all})",
+        "{0} rounded away from zero to {1} decimals",
+        more_values.to_decimals(more_values.ceil),
+    ),
+    "round_down": Function(
+        "nn", "ROUNDDOWN({all})", "{0} cut off after {1} decimals", more_values.to_decimals(values.floor)
+    ),
+    "sign_of": _unary("SIGN", "the sign of {0}", lambda x: float((x > 0) - (x < 0))),
+    "log10": _unary("LOG10", "log10({0})", math.log10),
+    "tan": _unary("TAN", "tan({0})", math.tan),
+    "asin": _unary("ASIN", "arcsin({0})", math.asin),
+    "acos": _unary("ACOS", "arccos({0})", math.acos),
+    "atan": _unary("ATAN", "arctan({0})", math.atan),
+    "factorial_of": _unary("FACT", "the factorial of {0}", more_values.factorial),
+    "ways_to_choose": Function(
+        "nn", "COMBIN({all})", "the number of ways to choose {1} out of {0}", more_values.ways_to_choose
+    ),
+    "product_of": Function("m*", "PRODUCT({all})", "the product of {all}", _over(math.prod)),
+    "kth_largest": Function(
+        "rn", "LARGE({all})", "the value in place {1} when {0} is sorted downwards", more_values.kth_largest
+    ),
+    "sample_variance": Function(
+        "m*", "VAR({all})", "the sample variance of {all}", _over(statistics.variance, None)
+    ),
+    "population_variance": Function(
+        "m*", "VARP({all})", "the population variance of {all}", _over(statistics.pvariance, None)
+    ),
+    "population_stdev": Function(
+        "m*", "STDEVP({all})", "the population standard deviation of {all}", _over(statistics.pstdev, None)
+    ),
+    "correlation_of": Function(
+        "rr", "CORREL({all})", "the correlation of {0} with {1}", more_values.correlation
+    ),
+    "confidence_margin": Function(
+        "nnn",
+        "CONFIDENCE({all})",
+        "the half-width of a normal confidence interval for significance {0}, deviation {1} and size {2}",
+        more_values.confidence_margin,
+    ),
+    "standard_normal_inverse": _unary(
+        "NORMSINV", "the standard normal quantile of {0}", statistics.NormalDist().inv_cdf
+    ),
+    "beta_inverse": Function(
+        "nnn", "BETAINV({all})", "the beta quantile of {0} for shapes {1} and {2}", more_values.beta_inverse
+    ),
+    "binomial_chance": Function(
+        "nnn",
+        "BINOMDIST({all},FALSE)",
+        "the probability of {0} successes in {1} trials with chance {2}",
+        more_values.binomial_chance,
+    ),
+    "binomial_up_to": Function(
+        "nnn",
+        "BINOMDIST({all},TRUE)",
+        "the probability of at most {0} successes in {1} trials with chance {2}",
+        more_values.binomial_up_to,
+    ),
+    "binomial_inverse": Function(
+        "nnn",
+        "CRITBINOM({all})",
+        "the binomial quantile of {2} for {0} trials with chance {1}",
+        more_values.binomial_inverse,
+    ),
+    "mid_text": Function(
+        "vnn", "MID({all})", "{2} characters of {0} from place {1} on", more_values.mid_text
+    ),
+    "left_text": Function(
+        "vn", "LEFT({all})", "the first {1} characters of {0}", lambda x, n: more_values.mid_text(x, 1, n)
+    ),
+    "right_text": Function("vn", "RIGHT({all})", "the last {1} characters of {0}", more_values.right_text),
+    "text_length": Function(
+        "v", "LEN({0})", "the number of characters in {0}", lambda x: float(len(values.text(x)))
+    ),
+    "as_number": Function("v", "VALUE({0})", "{0} read as a number", more_values.as_number),
+}
+# Excel's names for the functions: the one in each formula, and those that later versions brought.
+EXCELS_NAMES = {
+    found[1]: name
+    for name, function in reversed(FUNCTIONS.items())
+    if (found := re.fullmatch(r"(\w+)\(\{(?:all|0)\}\)", function.formula))
+} | {
+    "STDEV.S": "stdev",
+    "STDEV.P": "population_stdev",
+    "VAR.S": "sample_variance",
+    "VAR.P": "population_variance",
+    "PERCENTILE.INC": "percentile",
+    "CONFIDENCE.NORM": "confidence_margin",
+    "NORM.INV": "normal_inverse",
+    "NORM.S.INV": "standard_normal_inverse",
+    "GAMMA.INV": "gamma_inverse",
+    "BETA.INV": "beta_inverse",
+    "BINOM.INV": "binomial_inverse",
+    "T.INV.2T": "t_inverse",
+    "CHISQ.INV.RT": "chi_square_inverse",
+    "CONCAT": "join",
 }
 # These are put into rules by the parser and by `guards`. No rule can name them.
 _INNER = {

@@ -23,6 +23,7 @@ _RELATIVE_MARGIN = 1e-13
 _PATTERN = re.compile(r"[*?~]|^[<>=]")  # what COUNTIF and MATCH would not take literally
 # The functions that jump as one argument passes a whole number, and the place of that argument.
 _STEPPED = {"floor": 0, "ceil": 0, "round": 0, "padded": 0, "choose": 0, "index": 1, "small": 1}
+_STEPPED |= {"round_up": 0, "round_down": 0, "sign_of": 0, "kth_largest": 1}
 _DECIDING = (*_STEPPED, "mod", "match", "band", "lookup")
 
 

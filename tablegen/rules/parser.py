@@ -132,7 +132,7 @@ def bounded(node: Node) -> Node:
 def _aligned(call: Call) -> Call:
     """The call, unless it pairs above() with another range: above() starts a row higher, at the header."""
     kinds = {nodes.is_above(argument) for argument in call.arguments if nodes.is_range(argument)}
-    if call.function in ("lookup", "sum_product") and len(kinds) > 1:
+    if call.function in ("lookup", "sum_product", "correlation_of") and len(kinds) > 1:
         raise RuleError(f"mixes above() with another kind of range in one {call.function}().")
     return call
 
@@ -291,7 +291,34 @@ class _Parser:
                 return self._tally(arguments, None)
             case "sum_if", [summed, *tests] if tests:
                 return self._tally(tests, self.cells(summed))
+            case "average_if", [averaged, *tests] if tests:
+                return self._average_if(averaged, tests)
         return None
+
+    def _average_if(self, averaged: ast.expr, tests: list[ast.expr]) -> Node:
+        """The sum over the count. As in AVERAGEIF, a row where `averaged` is no number does not count."""
+        total, name = self._tally(tests, self.cells(averaged)), ast.unparse(averaged)
+        counts = (self._tally([*tests, _syntax(f"{name} {sign} 0")], None) for sign in ("<", ">="))
+        as_said = Operation("/", (total, self._tally(tests, None)))
+        return nodes.Defined("{0}", (as_said,), Operation("/", (total, Operation("+", tuple(counts)))))
+
+    def _vlookup(self, wanted: ast.expr, table: ast.expr, place: ast.expr, *sorted_: ast.expr) -> Node:
+        """VLOOKUP(x, table, 2) in a second table, whose columns count as they are listed."""
+        name = ast.unparse(table)
+        columns = [column for column in self.scope.columns.get(name, ()) if column in self.scope.elsewhere][
+            1:
+        ]
+        match place:
+            case ast.Constant(int() as number) if 1 <= number <= len(columns):
+                key, found = (f"{name}.{column}" for column in (columns[0], columns[number - 1]))
+            case _:
+                raise RuleError(
+                    "needs one of the [[tables]] in VLOOKUP(), and the number of one of its columns."
+                )
+        is_exact = any(self.value(flag) == Constant(0.0) for flag in sorted_)
+        if is_exact:
+            return Call("index", (Range(found), Call("match", (self.value(wanted), Range(key)))))
+        return Call("lookup", (self.value(wanted), Range(key), Range(found)))
 
     def _mod_in_parts(self, arguments: list[ast.expr]) -> Node:
         """mod(a * x + c, m), worked out so that no product has more digits than a spreadsheet keeps."""
@@ -317,7 +344,8 @@ class _Parser:
                 f"uses {name.upper()}(), which would give other numbers at every change.",
                 "Add a column with random = true, and use its name.",
             )
-        known = [*FUNCTIONS, *FORMS, *(defined for defined in self.scope.definitions if defined[:1] != "_")]
+        defined = [defined for defined in self.scope.definitions if defined[:1] != "_"]
+        known = [*FUNCTIONS, *FORMS, "average_if", *defined]
         if name in known or name.isupper():
             return RuleError(f"gives {name}() the wrong number of arguments ({count}).")
         return RuleError(f"uses the unknown function '{name}'.", suggestion(name, known))
@@ -330,8 +358,12 @@ class _Parser:
                 return Operation(name.lower(), tuple(map(self.test, arguments)))
             case "NOT", [test]:
                 return Operation("not", (self.test(test),))
-            case "SUMIF", [cells, criterion, *summed] if len(summed) < 2:
-                return self._excels_call("SUMIFS", [*(summed or [cells]), cells, criterion])
+            case "SUMIF" | "AVERAGEIF", [cells, criterion, *summed] if len(summed) < 2:
+                return self._excels_call(f"{name}S", [*(summed or [cells]), cells, criterion])
+            case "AVERAGEIFS", [averaged, *tests] if tests and not len(tests) % 2:
+                return self._average_if(averaged, list(map(_as_test, tests[::2], tests[1::2])))
+            case "VLOOKUP", [_, _, _] | [_, _, _, _]:
+                return self._vlookup(*arguments)
             case "SUMIFS", [summed, *tests] if tests and not len(tests) % 2:
                 return self._tally(list(map(_as_test, tests[::2], tests[1::2])), self.cells(summed))
             case "COUNTIFS", [*tests] if tests and not len(tests) % 2:

@@ -8,12 +8,15 @@ from tablegen.rules.program import Program
 
 _A_TERM = 4
 _A_QUANTILE = _A_RUNNING_TOTAL = 100
-_QUANTILES = ("gamma_inverse", "gamma_below", "normal_inverse", "t_inverse", "poisson_up_to")
+_QUANTILES: tuple[str, ...] = ("gamma_inverse", "gamma_below", "normal_inverse", "t_inverse", "poisson_up_to")
+_QUANTILES += ("standard_normal_inverse", "beta_inverse", "binomial_chance", "binomial_up_to")
+_QUANTILES += ("binomial_inverse", "ways_to_choose", "confidence_margin")
 # For each cell of a range that a function goes through.
 _A_CELL = {"sum": 1, "min": 1, "max": 1, "average": 1, "count": 2, "stdev": 20}
+_A_CELL |= dict.fromkeys(("sample_variance", "population_variance", "population_stdev"), _A_CELL["stdev"])
 _A_CELL_OTHERWISE = 6
 # These search an index of a whole column, which is made once.
-_INDEXED = ("band", "lookup", "small")
+_INDEXED = ("band", "lookup", "small", "kth_largest")
 
 
 def steps_of_rule(program: Program, key: str) -> float:

@@ -72,6 +72,15 @@ RULES = [
     "join(padded(-x, 3), x > 1)",
     "min(across(rising, sparse)) + 10 * count(across(rising, sparse)) + 100 * average(across(rising, "
     "sparse))",
+    "round_up(x, 1) + 10 * round_down(x, 2) + round_up(x * 7, -1) + round_down(0.29 * 100, 0) + sign_of(x)",
+    "log10(k) + tan(x) + asin(x / 8) + acos(x / 9) + atan(x) + factorial_of(k) + ways_to_choose(7, k)",
+    "product_of(x, all(rising)) + kth_largest(all(x), 2) + correlation_of(all(x), all(rising))",
+    "sample_variance(all(x)) + population_variance(so_far(x)) + population_stdev(x, 1, k)",
+    "confidence_margin(0.05, k, 30) + standard_normal_inverse(rising / 7) + beta_inverse(0.3, k, rising)",
+    "binomial_chance(rising, 6, 0.3) + binomial_up_to(rising, 6, 0.4) + binomial_inverse(9, 0.3, rising / 7)",
+    "join(mid_text(padded(rising * 1234, 8), 3, 4), left_text(x, 2), right_text(label, 5), right_text(x, 0))",
+    "text_length(label) + as_number(mid_text(rising * 1001, 2, 3))",
+    "average_if(all(sparse), all(x) < 3) + AVERAGEIF(all(x), '>0')",
 ]
 
 
