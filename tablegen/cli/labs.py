@@ -20,6 +20,7 @@ from tablegen.cli.common import (
     progress,
 )
 from tablegen.cli.studies import Replications, WarmUp, Workbook
+from tablegen.errors import InputError
 
 app = typer.Typer()
 
@@ -54,15 +55,20 @@ def new(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="The file to write; TEMPLATE.toml if left out."),
     ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The workbook's sheet; the likeliest if left out.")
+    ] = None,
     encoding: Encoding = None,
     force: Force = False,
 ) -> None:
-    """Write a scenario that you can edit: a copy of a template, or one like the table in your workbook."""
+    """Write a scenario that you can edit: a copy of a template, or one with your workbook's formulas."""
     from tablegen.files import write_whole
     from tablegen.scenario.loading import command_for, read_data, template_path
 
-    source, doubts = Path(template), list[str]()
+    source, doubts, agreement = Path(template), list[str](), ""
     if source.suffix.lower() in ("", ".toml"):
+        if sheet:
+            raise InputError("goes only with a workbook.", "Leave it out.", option="sheet")
         content, command = (
             template_path(template).read_bytes(),
             command_for(read_data(template_path(template))),
@@ -70,10 +76,12 @@ def new(
     else:
         from tablegen.commands.new import from_workbook
 
-        text, doubts = from_workbook(source, encoding)
+        text, doubts, agreement, _ = from_workbook(source, encoding, sheet)
         content, command = text.encode(), "generate"
     path = output or Path(f"{source.stem}.toml")
     write_whole(path, content, force=force)
+    if agreement:
+        print(agreement)
     print(f"Wrote {path}. Edit it in any text editor, then run: tablegen {command} {as_typed(path)}")
     if doubts:
         print("\nTo check:", *doubts, sep="\n- ")

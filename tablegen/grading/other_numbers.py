@@ -49,7 +49,7 @@ def _shape(task: Task) -> object:
     return tuple(
         (key, entry.rule, key in task.questions.asked, entry.value if isinstance(entry, Figure) else None)
         + (
-            (entry.first, *((value is None) if key in random_columns else value for value in entry.values))
+            (entry.first, entry.between, *((value is None) if key in random_columns else value for value in entry.values))
             if isinstance(entry, Column)
             else ()
         )
@@ -72,6 +72,9 @@ def _redrawn(task: Task, seed: int, bend: float) -> dict[str, dict[int, Value]]:
         elif digits is not None:
             fractions = [generator.random() ** (1 / bend if place else bend) for _ in rows]
             values = [_digits(x, digits, starts) if digits else _fraction(x, starts) for x in fractions]
+            if isinstance(entry := task.program.entries[key], Column) and entry.between:
+                low, high = entry.between
+                values = [float(low + int(fraction * (high - low + 1))) for fraction in fractions]
         # Times that were listed in order, such as appointments, stay so.
         elif values != sorted(values, key=lambda value: value if isinstance(value, float) else 0.0):
             values[1:] = generator.sample(values[1:], len(values) - 1)  # a first gap of 0 is a convention

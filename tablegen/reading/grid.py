@@ -47,6 +47,8 @@ class Sheet:
     usual_decimal: str = "."
     # The first cell of each array formula, which alone has the formula, and its last.
     arrays: dict[Position, Position] = field(default_factory=dict)
+    data_tables: dict[Position, Position] = field(default_factory=dict)  # of Excel's What-If Analysis; alike
+    names: dict[str, str] = field(default_factory=dict)  # the defined names that hold on this sheet alone
 
     @cached_property
     def decimal(self) -> str:
@@ -107,6 +109,7 @@ class Book:
     text: Text | None = None  # of a CSV file
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    shared_names: dict[str, str] = field(default_factory=dict)  # those of `names` that hold on every sheet
 
     @property
     def shows_formulas(self) -> bool:

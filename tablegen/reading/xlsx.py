@@ -40,8 +40,14 @@ def read_xlsx(package: Package) -> Book:
     for title, part in package.sheets().items():
         sheets.append(Sheet(title, hidden=states.get(title, "visible") != "visible"))
         reader.fill(sheets[-1], package.read(part))
-    names = {name.get("name", ""): name.text or "" for name in workbook.iterfind(".//{*}definedName")}
-    return Book("xlsx", sheets, names, _properties(package))
+    book = Book("xlsx", sheets, properties=_properties(package))
+    scopes = {str(place): title for place, title in enumerate(states)}
+    by_title: dict[str | None, dict[str, str]] = {sheet.name: sheet.names for sheet in sheets}
+    for entry in workbook.iterfind(".//{*}definedName"):
+        name, place = entry.get("name", ""), entry.get("localSheetId")
+        scope = book.shared_names if place is None else by_title.get(scopes.get(place), {})
+        book.names[name] = scope[name] = entry.text or ""
+    return book
 
 
 def _properties(package: Package) -> dict[str, str]:
@@ -118,9 +124,10 @@ class _SheetReader:
                 value = _string(child)
             elif tag == "f":
                 sheet.formulas[place] = self._formula(place, child)
-                if child.get("t") == "array":
+                if (kind := child.get("t")) in ("array", "dataTable"):
                     with suppress(ValueError):
-                        sheet.arrays[place] = position(child.get("ref", "").rpartition(":")[2])
+                        blocks = sheet.arrays if kind == "array" else sheet.data_tables
+                        blocks[place] = position(child.get("ref", "").rpartition(":")[2])
         if value is not None and (value != "" or place in sheet.formulas):
             sheet.values[place] = value
             if code:

@@ -305,9 +305,7 @@ class _Parser:
     def _vlookup(self, wanted: ast.expr, table: ast.expr, place: ast.expr, *sorted_: ast.expr) -> Node:
         """VLOOKUP(x, table, 2) in a second table, whose columns count as they are listed."""
         name = ast.unparse(table)
-        columns = [column for column in self.scope.columns.get(name, ()) if column in self.scope.elsewhere][
-            1:
-        ]
+        columns = self.scope.columns.get(name, ())[1:]
         match place:
             case ast.Constant(int() as number) if 1 <= number <= len(columns):
                 key, found = (f"{name}.{column}" for column in (columns[0], columns[number - 1]))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from tablegen.rules.functions import FUNCTIONS
+from tablegen.rules.functions import EXCELS_NAMES, FUNCTIONS
 
 KEYWORDS = ("if", "else", "and", "or", "not")
 _NAME = r"[^\W\d]\w*"
@@ -13,20 +13,8 @@ _TOKEN = re.compile(
 )
 _SIGNS = {"^": "**", "=": "==", "<>": "!=", ";": ",", "×": "*", "·": "*", "÷": "/", "−": "-"}
 _SIGNS |= {"≤": "<=", "≥": ">=", "≠": "!="}
-_EXCELS_FUNCTIONS = {
-    found[1]: name
-    for name, function in reversed(FUNCTIONS.items())
-    if (found := re.fullmatch(r"(\w+)\(\{(?:all|0)\}\)", function.formula))
-} | {
-    "STDEV.S": "stdev",
-    "NORM.INV": "normal_inverse",
-    "GAMMA.INV": "gamma_inverse",
-    "T.INV.2T": "t_inverse",
-    "CHISQ.INV.RT": "chi_square_inverse",
-    "CONCAT": "join",
-    "COUNTIF": "COUNTIFS",
-    **{name: name for name in ("IF", "AND", "OR", "NOT", "COUNTIFS", "SUMIF", "SUMIFS")},
-}
+_EXCELS_FORMS = "IF AND OR NOT COUNTIFS SUMIF SUMIFS AVERAGEIF AVERAGEIFS VLOOKUP"  # which the parser reads
+_EXCELS_FUNCTIONS = EXCELS_NAMES | {name: name for name in _EXCELS_FORMS.split()} | {"COUNTIF": "COUNTIFS"}
 
 
 def in_our_spelling(rule: str, names: Iterable[str], *, has_others: bool = False) -> str:

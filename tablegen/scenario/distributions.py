@@ -59,6 +59,11 @@ class Source(Section):
     def first_digit(self) -> int:
         return 1 if self.digits_from is None else self.digits_from
 
+    @property
+    def ends(self) -> tuple[int, int] | None:
+        """The least and the greatest of its random numbers, if they are whole numbers but not digits."""
+        return None
+
     def as_fractions(self, numbers: Array) -> Array:
         """Random digits as numbers from 0 to 1, each the middle of its share: 06 of 00 to 99 is 0.065."""
         top = 10 ** (self.digits or 0)
@@ -69,12 +74,14 @@ class Source(Section):
         if self.digits_from is not None and not self.digits:
             raise Mistake("digits_from", "goes with digits.", "Add digits = 2 beside it.")
         for number in self.random_numbers or ():
+            if self.ends and not (number == int(number) and self.ends[0] <= number <= self.ends[1]):
+                raise Mistake("random_numbers", f"holds {number:g}.", "Use whole numbers within between.")
             if self.digits and (number != int(number) or number > 10**self.digits):
                 top = 10**self.digits - 1
                 raise Mistake(
                     "random_numbers", f"holds {number:g}.", f"With digits, use whole numbers from 0 to {top}."
                 )
-            if not self.digits and number >= 1:
+            if not (self.digits or self.ends) and number >= 1:
                 raise Mistake(
                     "random_numbers",
                     f"holds {number:g}.",

@@ -130,7 +130,7 @@ def taken_by_rows(listed: Listed, scenario: AnyScenario, rows: int) -> int | Non
     if listed.is_own:
         table = scenario.tables[int(listed.path[1])] if listed.path[0] == "tables" else None
         column = (table or scenario).columns[int(listed.path[-2])]
-        return None if column.when else (table.rows if table else rows) // column.every
+        return None if column.when else len(column.rows_with_numbers(table.rows if table else rows))
     if not isinstance(scenario, Scenario) or scenario.group_size or isinstance(scenario.arrivals, Varying):
         return None
     if listed.purpose == "arrivals" and not scenario.runs_to_its_stop:

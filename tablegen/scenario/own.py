@@ -20,7 +20,7 @@ from tablegen.scenario.layout import Layout
 from tablegen.scenario.own_rules import normal, with_digits_shared, with_our_spelling, with_pasted_words
 from tablegen.scenario.pasted import Pasted, PastedWords
 from tablegen.scenario.rule_names import calls_on_names, syntax_of
-from tablegen.scenario.section import Count, Mistake, Number, Section, Switch, Title
+from tablegen.scenario.section import Count, Mistake, Number, Section, Switch, Title, Whole
 
 FORMAT = 1
 USUAL_ROWS = 20
@@ -47,6 +47,12 @@ def _check_language(written: str) -> str:
     return code
 
 
+def _check_format(written: str) -> str:
+    if not re.fullmatch(r"0(\.0{1,9})?%|(h|\[h\]):mm(:ss)?", written):
+        raise Mistake("", f"'{written}' is not known here.", 'Use "0%", "0.0%", "h:mm", "h:mm:ss" or "[h]:mm".')
+    return written
+
+
 def title_of(name: str) -> str:
     """A name as a heading: "lead_time" is "Lead Time". A name with capitals keeps its own."""
     words = name.replace("_", " ")
@@ -63,6 +69,13 @@ class Named(Section):
     name: Name
     title: Title | None = None
     decimals: Decimals | None = None
+    format: Annotated[str, AfterValidator(_check_format)] | None = None
+
+    @model_validator(mode="after")
+    def _check_one_format(self) -> Self:
+        if self.format and self.decimals is not None:
+            raise Mistake("decimals", "does not go with format.", "Remove one.")
+        return self
 
     @property
     def label(self) -> str:
@@ -107,7 +120,9 @@ class OwnColumn(Named, Source):
     values: Annotated[tuple[Number | Title, ...], Pasted, PastedWords] | None = None
     when: Rule | None = None  # only the rows that pass this test take the next value or random number
     random: Switch = False
+    between: tuple[Whole, Whole] | None = None  # random whole numbers, as RANDBETWEEN gives
     every: Count = 1
+    from_row: Count = 1  # the first that has a random number
     total: Switch = False
 
     @model_validator(mode="after")
@@ -123,6 +138,31 @@ class OwnColumn(Named, Source):
         if not self.random and (self.digits or self.random_numbers or self.every > 1):
             raise Mistake("random", "must be true where digits, every or random_numbers is set.")
         return self
+
+    @model_validator(mode="after")
+    def _check_random_keys(self) -> Self:
+        for key in ("between", "from_row"):
+            if key in self.model_fields_set and not self.random:
+                raise Mistake(key, "goes only with random = true.", "Remove it.")
+        if self.between and self.digits:
+            raise Mistake("between", "does not go with digits.", "Remove one.")
+        if self.between and self.between[0] >= self.between[1]:
+            raise Mistake("between", "must rise, as in [1, 6].")
+        if self.from_row > 1 and (self.when or self.every > 1):
+            raise Mistake("from_row", "does not go with when or every.", "Remove one.")
+        return self
+
+    @classmethod
+    def with_digits(cls, data: dict[str, Any], width: int) -> dict[str, Any]:
+        return data if "between" in data else super().with_digits(data, width)
+
+    @property
+    def ends(self) -> tuple[int, int] | None:
+        return self.between
+
+    def rows_with_numbers(self, rows: int) -> range:
+        """Those of a table's rows, from 0, in which a random column has a number."""
+        return range(max(self.every, self.from_row) - 1, rows, self.every)
 
     @property
     def listed(self) -> tuple[float | str, ...] | None:
@@ -144,6 +184,8 @@ class OwnColumn(Named, Source):
     def offered(self, key: KeyPath) -> list[Offered]:
         if self.values is not None:
             return [Offered.of_values((*key, "values"), self.values)]
+        if self.between:
+            return [Offered((*key, "between"), *self.between, is_whole=True)]
         if self.digits:
             where = (*key, "random_numbers" if self.random_numbers else "digits")
             return [Offered(where, 0, 10**self.digits - 1, is_whole=True)]
@@ -154,15 +196,22 @@ def _rows_of_short_lists(columns: Sequence[OwnColumn]) -> Iterator[int]:
     """How many rows each column's list fills, for the lists too short for the usual number of rows."""
     for column in columns:
         if column.listed and not column.when and len(column.listed) < USUAL_ROWS // column.every:
-            yield len(column.listed) * column.every
+            yield len(column.listed) * column.every + column.from_row - 1
 
 
 class SecondTable(Named):
-    """A short table that sums the first one up, as the classes of a histogram do."""
+    """A short table that sums the first one up, as the classes of a histogram do; or one to look things up in."""
 
+    lookup: Switch = False  # it stands on the Inputs sheet
     rows: Annotated[Count, Field(le=MOST_TABLE_ROWS)]
     row_name: Name = "item"
     columns: Annotated[tuple[OwnColumn, ...], Field(min_length=1, max_length=30)]
+
+    @property
+    def counter(self) -> str:
+        """The name of its first column. Many lookup tables can do without names for theirs."""
+        is_unnamed = self.lookup and "row_name" not in self.model_fields_set
+        return f"_{self.name}_row" if is_unnamed else self.row_name
 
     @model_validator(mode="after")
     def _check_columns(self) -> Self:
@@ -194,8 +243,8 @@ class Base(Section):
     layout: Layout = Field(default_factory=Layout)
     inputs: Annotated[tuple[OwnInput, ...], Field(max_length=200)] = ()
     distributions: dict[Name, AnyValues] = Field(default_factory=dict, max_length=50)
-    columns: Annotated[tuple[OwnColumn, ...], Field(max_length=60)] = ()
-    tables: Annotated[tuple[SecondTable, ...], Field(max_length=5)] = ()
+    columns: Annotated[tuple[OwnColumn, ...], Field(max_length=200)] = ()
+    tables: Annotated[tuple[SecondTable, ...], Field(max_length=30)] = ()
     statistics: Annotated[tuple[OwnStatistic, ...], Field(max_length=200)] = ()
     charts: Annotated[tuple[OwnChart, ...], Field(max_length=10)] = ()
     clock_notes: tuple[str, ...] = ()  # how times of day were read; `times_of_day` fills it in

@@ -80,10 +80,10 @@ def _overruled(scenario: Base) -> Iterator[str]:
 
 def _in_second_tables(scenario: Base) -> Iterator[str]:
     for table in scenario.tables:
-        if table.decimals is not None:
-            yield Message("is not used.", "Give it to each column.", key=f"table {table.name}: decimals")
+        for key in sorted({"decimals", "format"} & table.model_fields_set):
+            yield Message("is not used.", "Give it to each column.", key=f"table {table.name}: {key}")
         for column in table.columns:
-            if (listed := len(column.listed or ())) > (used := table.rows // column.every):
+            if (listed := len(column.listed or ())) > (used := len(column.rows_with_numbers(table.rows))):
                 yield Message(
                     f"lists {listed:,}, and the table {table.name} takes only {used:,}.",
                     key=f"column {column.name}",

@@ -1,5 +1,6 @@
 """A scenario's plain data as TOML, laid out as a person would type it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from textwrap import wrap
 from typing import Any
@@ -7,12 +8,21 @@ from typing import Any
 import tomlkit
 
 _WIDTH = 108
+_LIST_OF_NUMBERS = re.compile(r"^(\w+) = \[([-+\d.e, ]+)\]$", re.MULTILINE)
 
 
 def as_toml(data: Mapping[str, Any], comments: Iterable[str] = ()) -> str:
     head = "".join(
         f"# {line}".rstrip() + "\n"
         for comment in comments
-        for line in wrap(comment, _WIDTH, subsequent_indent="  ") or [""]
+        for line in wrap(" ".join(comment.split()), _WIDTH, subsequent_indent="  ") or [""]
     )
-    return f"{head}\n{tomlkit.dumps(data)}".lstrip()
+    body = _LIST_OF_NUMBERS.sub(_wrapped, tomlkit.dumps(data))
+    return f"{head}\n{body}".lstrip()
+
+
+def _wrapped(line: re.Match[str]) -> str:
+    if len(line[0]) <= _WIDTH:
+        return line[0]
+    lines = wrap(line[2], _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+    return "\n".join([f"{line[1]} = [", *lines, "]"])

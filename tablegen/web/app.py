@@ -11,7 +11,7 @@ from werkzeug.wrappers import Response
 from tablegen.colours import tones_as_css
 from tablegen.commands.page.classes import MAX_FILE_BYTES, points
 from tablegen.errors import TablegenError
-from tablegen.web import assigning, checking, grading, labs, reviewing, solving
+from tablegen.web import assigning, checking, grading, labs, lifting, reviewing, solving
 from tablegen.web.folder import Folder
 from tablegen.web.guard import guard
 from tablegen.web.jobs import Job
@@ -27,7 +27,7 @@ def create_app(folder: Path, token: str, stop: Callable[[], None] = lambda: None
     app.jinja_env.filters |= {"points": points, "for_the_page": for_the_page}
     app.jinja_env.globals |= {"site": site, "came_from": came_from}
     guard(app, token)
-    for module in (labs, assigning, grading, reviewing, checking, solving):
+    for module in (labs, lifting, assigning, grading, reviewing, checking, solving):
         app.register_blueprint(module.pages)
     app.add_url_rule("/jobs/<int:number>", "job", _job, methods=["GET", "POST"])
     for kind in (TablegenError, OSError, HTTPException):

@@ -7,18 +7,19 @@ from werkzeug.wrappers import Response
 
 import tablegen
 from tablegen.commands.page.gallery import gallery
-from tablegen.commands.page.lab_text import from_upload, template_text, text_of, title_of
+from tablegen.commands.page.lab_text import template_text, text_of, title_of
 from tablegen.commands.page.playback import playback
 from tablegen.commands.page.preview import Preview
 from tablegen.errors import Message, TablegenError
 from tablegen.files import write_whole
+from tablegen.web import lifting
 from tablegen.web.column_choices import KEEP_THE_COLUMNS, with_choices_kept
 from tablegen.web.form import Form
 from tablegen.web.form_edits import edited
 from tablegen.web.guard import NO_SCRIPTS
 from tablegen.web.lab_files import lab_path, revision_of, saved_scenario, scenario_of
 from tablegen.web.pasting import FieldError
-from tablegen.web.site import download, in_background, site, uploads
+from tablegen.web.site import download, site, uploads
 from tablegen.web.wording import for_the_page
 
 pages = Blueprint("labs", __name__)
@@ -44,17 +45,7 @@ def new() -> Response:
         content = template_text(template)
         write_whole(path := folder.unused(f"{template}.toml"), content)
         return redirect(url_for(".lab", name=path.stem), 303)
-    source = uploads("workbook", "uploads")[0]
-    path = folder.unused(f"{source.stem}.toml")
-    encoding = request.form.get("encoding") or None
-
-    def work(progress: Any) -> list[str]:
-        text, doubts = from_upload(source, encoding)
-        progress(1, 1)
-        write_whole(path, text.encode())
-        return doubts
-
-    return in_background(f"Reading {source.name}", path, url_for(".lab", name=path.stem), work)
+    return lifting.start(uploads("workbook", "uploads")[0], request.form.get("encoding") or None)
 
 
 def _state(name: str, text: str) -> dict[str, Any]:
@@ -70,9 +61,9 @@ def _state(name: str, text: str) -> dict[str, Any]:
 
 @pages.get("/labs/<name>")
 def lab(name: str) -> str:
-    text, job = text_of(path := lab_path(name)), site().jobs.latest(str(path))
+    text, upload = text_of(lab_path(name)), lifting.upload_of(name)
     return render_template(
-        "lab.html", **_state(name, text), revision=revision_of(text), doubts=job and job.result
+        "lab.html", **_state(name, text), revision=revision_of(text), doubts=upload and upload.made.notes
     )
 
 

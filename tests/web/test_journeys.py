@@ -13,6 +13,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Locator, expect
 
 import tablegen
+from tests.lifting.workbooks import lemonade_stand
 from tests.seeded_class.handout import Handout
 from tests.seeded_class.work import with_formulas
 from tests.support.serving import serving
@@ -157,6 +158,26 @@ def test_start_from_a_workbook_and_lose_nothing_to_a_second_tab(page, folder):
         tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in folder.glob("slides*.toml")
     }
     assert titles == {"From the first tab", "From the second tab"}
+
+
+def test_a_workbook_of_formulas_stands_beside_its_lab(page, folder):
+    drop(page, "workbook", "stand.xlsx", lemonade_stand())
+    expect(page.get_by_text("cells agree with the workbook")).to_be_visible()
+    theirs, ours = (page.get_by_role("region", name=name) for name in ("Your table", "The lab"))
+    expect(theirs.locator("tbody tr").first.locator("td")).to_have_text(
+        ours.locator("tbody tr").first.locator("td").all_inner_texts()
+    )
+    expect(page.locator(".note").first).to_contain_text("The pattern of Profit is broken in F16")
+    expect(theirs.locator("td.wrong")).to_have_count(1)
+    ours.get_by_label("Cups sold").uncheck()
+    look(page, "lifted")
+    page.get_by_role("button", name="Go on to the lab").click()
+    expect(page.get_by_label("Ask for Cups sold")).not_to_be_checked()
+    asked = tomllib.loads((folder / "stand.toml").read_text(encoding="utf-8"))["lab"]
+    assert asked == {"columns": ["demand", "left_over", "profit"]}
+    page.go_back()
+    page.get_by_role("button", name="Make a lab of that sheet").click()
+    expect(page.get_by_text("of the sheet 'Dice'")).to_be_visible()
 
 
 def test_show_it_in_class_by_the_keyboard(page, folder):

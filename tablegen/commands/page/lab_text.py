@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tablegen.commands.load import observations
-from tablegen.commands.new import from_workbook
+from tablegen.commands.new import Made, from_workbook
 from tablegen.errors import InputError, TablegenError
 from tablegen.scenario import loading
 from tablegen.scenario.lab import Lab
@@ -15,6 +15,7 @@ from tablegen.scenario.validation import validate
 
 __all__ = [
     "AnyScenario",
+    "Made",
     "from_upload",
     "scenario_of",
     "template_text",
@@ -39,11 +40,11 @@ def title_of(path: Path) -> str:
     return path.stem
 
 
-def from_upload(path: Path, encoding: str | None) -> tuple[str, list[str]]:
+def from_upload(path: Path, encoding: str | None, sheet: str | None = None) -> Made:
     """The text for a scenario file or a teacher's workbook, and what to check in it."""
     if path.suffix.lower() == ".toml":
-        return loading.read_text(path, encoding), []
-    return from_workbook(path, encoding)
+        return Made(loading.read_text(path, encoding), [])
+    return from_workbook(path, encoding, sheet)
 
 
 def scenario_of(text: str, source: str, data_file: Callable[[str], Path]) -> AnyScenario:

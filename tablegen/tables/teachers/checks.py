@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tablegen.errors import InputError, Message
-from tablegen.rules.functions import FUNCTIONS
+from tablegen.rules.functions import RESERVED_NAMES
 from tablegen.rules.keys import is_in
 from tablegen.rules.model import MAIN, Figure, Model
 from tablegen.rules.nodes import Call, Constant, Node, Range, Tally, is_running, parts, references, rewritten
@@ -32,7 +32,7 @@ def _repeated_value_names(model: Model, scenario: Base) -> Iterator[Message]:
     declared = [
         *(("input", own.name) for own in scenario.inputs),
         *(("column", column.name) for column in scenario.all_columns),
-        *(("column", table.row_name) for table in scenario.tables),
+        *(("column", table.counter) for table in scenario.tables),
         *(("statistic", own.name) for own in scenario.statistics),
     ]
     for kind, name in declared:
@@ -54,7 +54,7 @@ def _built_in_names(model: Model, scenario: Base) -> dict[str, str]:
 
 def _repeated_function_names(model: Model, scenario: Base) -> Iterator[Message]:
     """Distributions and tables share one set of names with the functions, and with the model's tables."""
-    used = dict.fromkeys((*FUNCTIONS, *FORMS), "a function") | dict.fromkeys(model.tables, "a table")
+    used = dict.fromkeys((*RESERVED_NAMES, *FORMS), "a function") | dict.fromkeys(model.tables, "a table")
     for column in scenario.columns:
         if column.when:
             used[list_of(column.name).casefold()] = f"the list of '{column.name}'"
@@ -90,6 +90,8 @@ def digit_mistakes(model: Model, scenario: Base) -> Iterator[Message]:
     """Random columns whose digits are not those of the distribution that they are looked up in."""
     digits = {column.name: column.random_digits for column in model.tables[MAIN].columns}
     digits |= {column.name: column.digits or 0 for column in scenario.all_columns if column.random}
+    for own in (own for own in scenario.all_columns if own.between):
+        digits[own.name] = None  # `run_notes` tells of any number that falls outside the ranges.
     for name, column in scenario.draws:
         distribution, has = scenario.distributions[name], digits.get(column)
         if has is not None and has != (distribution.digits or 0):

@@ -20,6 +20,8 @@ _LONGEST_GENERAL = 10**9  # the General format may show a longer number as 2.15E
 
 
 def number_format(part: Named, value: float = 0.0) -> str:
+    if part.format:
+        return part.format
     if part.decimals is None:
         return "0" if _LONGEST_GENERAL < abs(value) < 10**MOST_DIGITS and value.is_integer() else "General"
     return f"0.{'0' * part.decimals}".rstrip(".")
@@ -49,7 +51,7 @@ def _constant(scenario: Base, rule: str) -> float | None:
 
 def listed_length(column: OwnColumn) -> int | None:
     """How many rows the column's own list is enough for."""
-    return None if column.listed is None else (len(column.listed) + 1) * column.every - 1
+    return None if column.listed is None else (len(column.listed) + 1) * column.every + column.from_row - 2
 
 
 def own_column(
@@ -60,7 +62,7 @@ def own_column(
         return _ruled(column, column.rule, scenario, names)
     if (length := listed_length(column)) is not None and length < rows:
         key = f"column {column.name}: {'random_numbers' if column.random else 'values'}"
-        raise too_few(key, length // column.every, rows // column.every, f"{scenario.row_word}s")
+        raise too_few(key, len(column.listed or ()), len(column.rows_with_numbers(rows)), f"{scenario.row_word}s")
     if column.values is None:
         return _random(column, rows, scenario, numbers)
     is_text = any(isinstance(value, str) for value in column.values)
@@ -89,15 +91,18 @@ def _ruled(column: OwnColumn, written: str, scenario: Base, names: Collection[st
 
 def _random(column: OwnColumn, rows: int, scenario: Base, numbers: Numbers) -> Column:
     """Random numbers: with every = 3, in rows 3, 6, 9 and so on."""
-    drawn = taken(numbers, f"column {column.name}", rows // column.every, column)
-    cells = [None if row % column.every else drawn[row // column.every - 1] for row in range(1, rows + 1)]
+    filled = column.rows_with_numbers(rows)
+    drawn = dict(zip(filled, taken(numbers, f"column {column.name}", len(filled), column), strict=True))
+    cells = list(map(drawn.get, range(rows)))
     tables = [scenario.distributions[name] for name, number in scenario.draws if number == column.name]
     if any(not table.first_digit for table in tables):
         column = column.model_copy(update={"digits_from": 0})
     numbers_column = random_column(column.name, column.label, cells, column)
-    return (
-        numbers_column if column.decimals is None else replace(numbers_column, format=number_format(column))
-    )
+    if column.between:
+        allowed = Allowed(*column.between, whole=True)
+        numbers_column = replace(numbers_column, between=column.between, allowed=allowed, format="0")
+    is_formatted = column.decimals is not None or column.format
+    return replace(numbers_column, format=number_format(column)) if is_formatted else numbers_column
 
 
 def from_a_list(model: Model, listed: Column, place: str, test: str = "") -> Column:

@@ -234,6 +234,21 @@ def _until_stopped(model: Model, scenario: OwnTable, columns: list[Column]) -> l
 def _add_second_table(
     model: Model, table: SecondTable, scenario: Base, numbers: Numbers, names: set[str]
 ) -> None:
+    sheet, title = (INPUTS, table.label) if table.lookup else (_new_sheet(model, table), "")
+    heading = title_of(table.row_name) if table.counter == table.row_name else "Row"
+    columns = [numbering(table.counter, heading, table.rows)]
+    columns += [own_column(column, table.rows, scenario, numbers, names) for column in table.columns]
+    if table.lookup:
+        columns = [replace(column, role=Role.SHOWN) for column in columns]
+    added = Table(name=table.name, sheet=sheet, title=title, rows=table.rows, columns=columns)
+    model.add(replace(added, is_shared=True, unthreaded=True))
+    for own in table.columns:
+        if own.total:
+            key = f"{table.name}.{own.name}"
+            model.add(replace(_total(own), rule=f"sum({key})", sheet=sheet, beneath=key))
+
+
+def _new_sheet(model: Model, table: SecondTable) -> str:
     sheet = (
         " ".join(re.sub(r"[\[\]:*?/\\']", " ", table.label).split())[:_LONGEST_SHEET_NAME].strip() or "Table"
     )
@@ -245,15 +260,7 @@ def _add_second_table(
     model.sheets.insert(
         [existing.name for existing in model.sheets].index("Summary"), Sheet(sheet, table.label)
     )
-    columns = [numbering(table.row_name, title_of(table.row_name), table.rows)]
-    columns += [own_column(column, table.rows, scenario, numbers, names) for column in table.columns]
-    model.add(
-        Table(name=table.name, sheet=sheet, rows=table.rows, columns=columns, is_shared=True, unthreaded=True)
-    )
-    for own in table.columns:
-        if own.total:
-            key = f"{table.name}.{own.name}"
-            model.add(replace(_total(own), rule=f"sum({key})", sheet=sheet, beneath=key))
+    return sheet
 
 
 def _left_empty(main: Table, columns: list[Column], present: str, served: str) -> list[Column]:

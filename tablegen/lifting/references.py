@@ -1,0 +1,258 @@
+"""Turns the cells and ranges that a formula reads into the names of columns, inputs and statistics."""
+
+import ast
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from tablegen.lifting import labels
+from tablegen.lifting.draft import Draft
+from tablegen.lifting.expressions import Rule, call, constant, filled, plus
+from tablegen.lifting.parts import Column, Part, Table
+from tablegen.lifting.patterns import is_blank
+from tablegen.lifting.source import cell_named
+from tablegen.lifting.syntax import Area, CannotLift
+from tablegen.reading import ErrorValue
+from tablegen.reading.formulas import Place
+
+_MOST_LISTED = 12  # cells of a range that may be named one by one
+
+
+@dataclass(frozen=True)
+class Span:
+    """Some rows of a column. Other cells of the same range, such as its heading, are `outside`."""
+
+    column: Column
+    part: str = "all"  # or "above" or "so_far"
+    rows: range | None = None  # counted from 0, where the range does not cover all of that part
+    before: int = 0  # cells of the range above the column's first
+    outside: tuple[Place, ...] = ()
+
+
+class References:
+    """Reads addresses as they stand in some `rows` of a column, counted from 0; or in a single cell."""
+
+    def __init__(self, draft: Draft, host: Part, rows: list[int]) -> None:
+        self.draft, self.host, self.rows = draft, host, rows
+        self.table = host.table if isinstance(host, Column) else None
+        self.sheet_row = host.rows.start + rows[-1]
+
+    def sheet_of(self, area: Area) -> str:
+        if not (sheet := self.draft.source.sheet_named(area.sheet or self.host.sheet)):
+            raise CannotLift(f"reads a sheet that is not there, {area.sheet}")
+        return sheet
+
+    def moves(self, area: Area) -> bool:
+        return self.table is not None and (area.top.moves or area.bottom.moves)
+
+    def places(self, area: Area) -> list[Place]:
+        """The cells of a range that stays put, as far as the sheet is filled."""
+        sheet, rows = self.sheet_of(area), area.rows_at(self.sheet_row)
+        found = list(self.draft.source.filled_places(sheet, rows, area.columns))
+        rows = range(rows.start, max((row for _, row, _ in found), default=0) + 1)
+        columns = range(area.columns.start, max((column for *_, column in found), default=0) + 1)
+        return [(sheet, row, column) for row in rows for column in columns]
+
+    def cell(self, area: Area) -> Rule:
+        place = (self.sheet_of(area), area.top.at(self.sheet_row), area.columns.start)
+        if self.table and area.top.moves and len(self.rows) > 1:
+            return self._alongside(self.table, place)
+        return self.fixed(place)
+
+    def _alongside(self, table: Table, place: Place) -> Rule:
+        """The cell that moves down with the formula, and is at `place` for its last row."""
+        column = self._moving_column(table, place)
+        distance = place[1] - column.rows.start - self.rows[-1]
+        if column.table is table:
+            return self._shifted(column, distance)
+        return call("index", self.whole(column), plus(ast.Name(self.draft.counter(table)), distance))
+
+    def _moving_column(self, table: Table, place: Place) -> Column:
+        sheet, row, at = place
+        ends = (place, (sheet, row - self.rows[-1] + self.rows[0], at))
+        for tables in ([table], [self.draft.main]):
+            for end in ends:
+                if column := self.draft.column_holding(end, tables):
+                    return column
+        top = row - self.rows[-1]
+        is_in_line = sheet == table.sheet and abs(top - table.rows.start) <= 1
+        return self.draft.column(table, (sheet, table.rows.start if is_in_line else top, at))
+
+    def _shifted(self, column: Column, distance: int) -> Rule:
+        name = ast.Name(column.name)
+        if distance > 1:
+            return filled("if_error(index(all(a), b), 0)", name, plus(ast.Name(self.draft.counter(column.table)), distance))
+        if column.is_counter and distance <= 0:
+            return plus(name, distance)
+        return filled({1: "following(a, 0)", 0: "a", -1: "previous(a)"}.get(distance, "previous(a, 0, b)"), name, -distance)
+
+    def fixed(self, place: Place) -> Rule:
+        source = self.draft.source
+        if column := self.draft.column_holding(place):
+            return self._in_column(column, place[1] - column.rows.start)
+        if source.in_data_table(place):
+            raise CannotLift("reads a data table")
+        if isinstance(typed := source.typed(place), ErrorValue):
+            raise CannotLift(f"reads the error {typed}")
+        if not source.is_filled(place):
+            where = cell_named(place, self.draft.main.sheet)
+            self.draft.notes.append((self.host, f"reads {where}, which is empty, and so takes 0."))
+            return constant(0)
+        if isinstance(typed, str):
+            number = source.sheets[place[0]].number(*place[1:])
+            return constant(typed if number is None else number)
+        return ast.Name(self.draft.single(place).name)
+
+    def _in_column(self, column: Column, row: int) -> Rule:
+        """One cell of a column, whose `row` is counted from 0."""
+        name, place = ast.Name(column.name), (column.sheet, column.rows[row], column.columns.start)
+        is_last = row == len(column.rows) - 1
+        if row < column.keys.get("from_row", 1) - 1:
+            typed = self.draft.source.typed(place)
+            return constant(typed if isinstance(typed, float) else 0)
+        if column.table is self.table and len(self.rows) == 1 and row <= self.rows[0] + 1:
+            return self._shifted(column, row - self.rows[0])
+        if column.table is self.table and row < self.rows[0]:
+            return filled("index(above(a), b)", name, row + 1)
+        if is_last and not any('"' in form.formula or isinstance(form.tree, str) for form in column.forms):
+            return call("last", self.whole(column))
+        if is_last:
+            return filled("index(a, count(b))", self.whole(column), self.counted(column.table))
+        self._check_length(column, row)
+        return filled("index(a, b)", self.whole(column), row + 1)
+
+    def _check_length(self, column: Column, row: int) -> None:
+        if column.table is self.draft.main and row >= self.draft.lab_rows:
+            raise CannotLift(f"reads row {row + 1:,} of the table, which is past the lab's last")
+
+    def whole(self, column: Column, part: str = "all") -> Rule:
+        """The range of a column. Outside its own table, its name is enough."""
+        return call(part, ast.Name(column.name)) if column.table is self.table else ast.Name(column.name)
+
+    def counted(self, table: Table, part: str = "all") -> Rule:
+        """The range of the table's row numbers."""
+        counter = ast.Name(self.draft.counter(table))
+        return call(part, counter) if table is self.table else counter
+
+    def row_tests(self, span: Span) -> list[Rule]:
+        """The tests that keep a count_if or a sum_if to the span's rows."""
+        if span.rows is None:
+            return []
+        counter, count = self.counted(span.column.table, span.part), len(span.column.rows)
+        self._check_length(span.column, span.rows.start)
+        from_row = [filled("a >= b", counter, span.rows.start + 1)] if span.rows.start else []
+        return from_row + ([filled("a <= b", counter, span.rows.stop)] if span.rows.stop < count else [])
+
+    def range_of(self, span: Span) -> Rule:
+        """The span as one range. For only some rows, that takes a column which is empty in the others."""
+        if span.rows is None:
+            return self.whole(span.column, span.part)
+        self._check_length(span.column, span.rows.start)
+        column, counter = span.column, self.draft.counter(span.column.table)
+        first, last = span.rows.start + 1, span.rows.stop
+        title = f"{column.title}, rows {first} to {last}"
+        part = next((part for part in self.draft.parts.values() if part.title == title), None)
+        if not isinstance(part, Column):
+            test = f"{counter} >= {first}" if last == len(column.rows) else f"{first} <= {counter} <= {last}"
+            keys = {"rule": f"{column.name} if {test} else ''"}
+            name = self.draft.names.new(f"{column.name} {first} {last}", "rows")
+            part = replace(column, name=name, title=title, keys=keys, pattern=None, is_counter=False, is_added=True, is_result=False)
+            self.draft.add(part)
+        return self.whole(part, span.part)
+
+    def window(self, area: Area) -> list[Rule]:
+        """For the last few rows of a column: the range that ends with them, and the test that picks them out."""
+        is_window = area.top.moves and area.bottom.moves and len(area.columns) == 1 and area.top.row < -1
+        if not (self.table and is_window and area.bottom.row in (0, -1)):
+            return []
+        column = self.draft.column(self.table, (self.sheet_of(area), self.host.rows.start, area.columns.start))
+        part, row = "above" if area.bottom.row else "so_far", ast.Name(self.draft.counter(self.table))
+        return [self.whole(column, part), filled("a >= b", self.counted(self.table, part), plus(row, area.top.row))]
+
+    def across(self, area: Area) -> list[Rule] | None:
+        """The cells of a range that slides down with the formula, if that is what the area is."""
+        rows = area.rows_at(self.sheet_row)
+        if not (self.table and area.top.moves and area.bottom.moves):
+            return None
+        if len(rows) > _MOST_LISTED:
+            raise CannotLift("reads a long range that slides down with it, for want of $")
+        sheet, source = self.sheet_of(area), self.draft.source
+        columns = [at for at in area.columns if source.filled_rows(sheet, at, range(self.host.rows.start - 1, self.host.rows.stop))]
+        edges = [replace(area.top, row=row - self.sheet_row) for row in rows]
+        return [self.cell(Area(area.sheet, range(at, at + 1), edge, edge)) for edge in edges for at in columns]
+
+    def listed(self, area: Area) -> list[Rule] | None:
+        """The cells of a short range one by one, if they are in no table or in one row of it."""
+        if (cells := self.across(area)) is not None or self.moves(area):
+            return cells
+        rows, source = area.rows_at(self.sheet_row), self.draft.source
+        places = list(source.filled_places(self.sheet_of(area), rows, area.columns))
+        in_tables = any(self.draft.column_holding(place) for place in places[:1] + places[-1:])
+        if len(rows) > 1 and (in_tables or len(places) > _MOST_LISTED):
+            return None
+        return [self.fixed(place) for place in places if not isinstance(source.typed(place), str)]
+
+    def spans(self, area: Area) -> Iterator[Span]:
+        """A span for each column of the area that holds anything."""
+        sheet, source = self.sheet_of(area), self.draft.source
+        rows = area.rows_at(self.sheet_row)
+        for at in sorted(at for at in source.columns(sheet) if at in area.columns):
+            if self.table and self.moves(area):
+                yield self._running(self.table, area, (sheet, rows[-1], at))
+            elif filled_rows := source.filled_rows(sheet, at, rows):
+                yield self._fixed_span(sheet, at, rows.start, filled_rows)
+
+    def _running(self, table: Table, area: Area, end: Place) -> Span:
+        if area.top.moves or area.bottom.row not in (0, -1):
+            raise CannotLift("reads a range that is neither the rows above nor the rows so far")
+        sheet, _, at = end
+        column = self.draft.column(table, (sheet, self.host.rows.start, at))
+        before = column.rows.start - area.top.row
+        outside = tuple((sheet, row, at) for row in range(area.top.row, column.rows.start))
+        rows = range(-before, len(column.rows)) if before < 0 else None
+        return Span(column, "above" if area.bottom.row else "so_far", rows, before, self._numbers_among(outside))
+
+    def _numbers_among(self, places: tuple[Place, ...]) -> tuple[Place, ...]:
+        source = self.draft.source
+        return tuple(place for place in places if source.is_filled(place) and not isinstance(source.typed(place), str))
+
+    def _fixed_span(self, sheet: str, at: int, top: int, filled_rows: list[int]) -> Span:
+        probes = (filled_rows[len(filled_rows) // 2], filled_rows[0], filled_rows[-1])
+        known = (self.draft.column_holding((sheet, row, at)) for row in probes)
+        column = next(filter(None, known), None) or self._new_column(sheet, at, filled_rows)
+        inside = [row - column.rows.start for row in filled_rows if row in column.rows]
+        outside = self._numbers_among(tuple((sheet, row, at) for row in filled_rows if row not in column.rows))
+        if len(outside) > _MOST_LISTED:
+            raise CannotLift("reads a range that runs on past the table")
+        rows = range(inside[0], inside[-1] + 1)
+        is_whole = not any(
+            self._may_hold_a_number(column, row) for row in (rows.start - 1, rows.stop) if 0 <= row < len(column.rows)
+        )
+        return Span(column, "all", None if is_whole else rows, column.rows.start - top, outside)
+
+    def _may_hold_a_number(self, column: Column, row: int) -> bool:
+        if column.keys.get("random"):
+            return not row % column.keys.get("every", 1) + 1 < column.keys.get("every", 1) and row + 1 >= column.keys.get("from_row", 1)
+        return not is_blank(self.draft.source.typed((column.sheet, column.rows[row], column.columns.start))) or not column.blank_is_text or bool(
+            self.draft.source.formula((column.sheet, column.rows[row], column.columns.start))
+        )
+
+    def _new_column(self, sheet: str, at: int, filled_rows: list[int]) -> Column:
+        """A column for a range that lies in no table so far."""
+        draft, source = self.draft, self.draft.source
+        is_headed = isinstance(source.typed((sheet, filled_rows[0], at)), str) and not isinstance(
+            source.typed((sheet, filled_rows[-1], at)), str
+        )
+        rows = range(filled_rows[is_headed], filled_rows[-1] + 1)
+        places = [(sheet, row, at) for row in rows]
+        if any(map(source.in_data_table, places)):
+            raise CannotLift("reads a data table")
+        if (sheet, rows) == (draft.main.sheet, draft.main.rows):
+            return draft.column(draft.main, places[0])
+        is_fixed = not draft.varies(places)
+        if not (is_fixed or draft.takes_new_tables):
+            raise CannotLift("reads another table")
+        for table in draft.tables:
+            if (table.sheet, table.rows, table.is_lookup) == (sheet, rows, is_fixed):
+                return draft.column(table, places[0])
+        title = (labels.headings(source, sheet, at, rows.start) or ["Table"])[-1]
+        return draft.column(draft.new_table(sheet, rows, title, is_lookup=is_fixed), places[0])

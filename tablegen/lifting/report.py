@@ -1,0 +1,147 @@
+"""Tells the teacher how far the scenario agrees with the workbook, and what was left, by cell."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import itemgetter
+
+from tablegen.lifting.draft import Draft
+from tablegen.lifting.finding import Region
+from tablegen.lifting.parts import Column, Part
+from tablegen.lifting.patterns import Form
+from tablegen.lifting.proof import Proof
+from tablegen.lifting.scenario_data import blocker
+from tablegen.lifting.source import cell_named, cells_named
+from tablegen.reading.addresses import shifted
+from tablegen.reading.charts import Chart
+from tablegen.reading.formulas import Place
+
+_MOST_NAMED = 12  # cells or ranges in one sentence
+_LONGEST_QUOTED = 80
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names = list(names)
+    if len(names) > _MOST_NAMED:
+        others, last = names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def ranges_named(places: Iterable[Place], home: str) -> str:
+    """As in "C7:C9 and F12"."""
+    ordered = sorted(places, key=lambda place: (place[0] != home, place[0], place[2], place[1]))
+    runs = groupby(enumerate(ordered), lambda item: (item[1][0], item[1][2], item[1][1] - item[0]))
+    names = []
+    for (sheet, column, _), run in runs:
+        rows = [place[1] for _, place in run]
+        names.append(cells_named(sheet, range(rows[0], rows[-1] + 1), range(column, column + 1), home))
+    return listed(names)
+
+
+def agreement(draft: Draft, proof: Proof) -> str:
+    if proof.failure:
+        return f"It was not compared with the workbook, because {proof.failure}."
+    is_random = draft.draws or any("random_numbers" in part.keys for part in draft.parts.values())
+    on = f"On {proof.sets} sets of random numbers" if is_random else f"Worked out {proof.sets} times"
+    share = "all" if proof.agreeing == proof.compared else f"{proof.agreeing:,} of"
+    return f"{on}, {share} {proof.compared:,} cells agree with the workbook."
+
+
+def differences(draft: Draft, proof: Proof) -> Iterator[str]:
+    home = draft.main.sheet
+    if proof.unexplained:
+        yield f"The lab differs from the workbook in {ranges_named(proof.unexplained, home)}. Check their rules."
+    if explained := proof.differing - proof.unexplained:
+        yield f"Where a formula breaks its pattern, the lab differs from there on: in {ranges_named(explained, home)}."
+    if proof.errors:
+        yield f"The workbook gives an error value, and the lab does not, in {ranges_named(proof.errors, home)}."
+
+
+def about_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
+    home = draft.main.sheet
+    for column in (part for part in parts if isinstance(part, Column) and not part.is_added):
+        yield from _odd_rows(draft, column)
+    alike: dict[str, dict[Part, None]] = {}
+    for part, words in draft.notes:
+        if part in parts:
+            alike.setdefault(words, {})[part] = None
+    for words, told in alike.items():
+        yield _said_of(list(told), words, home)
+
+
+def _said_of(parts: list[Part], words: str, home: str) -> str:
+    if len(parts) == 1:
+        return f"{_named(parts[0], home)} {words}"
+    return f"Each of {listed(part.cells(home) for part in parts)} {words}"
+
+
+def _named(part: Part, home: str) -> str:
+    return f"{part.cells(home)} ({part.title})"
+
+
+def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
+    pattern, home = column.pattern, draft.main.sheet
+    if not pattern:
+        return
+    if pattern.slips:
+        row, form = min(((row, form) for form in pattern.slips for row in form.rows if row), key=itemgetter(0))
+        cells, first = _cells_of(column, pattern.slips, home), cell_named(column.places[row], home)
+        yield (
+            f"The pattern of {column.title} is broken in {cells}. {'It' if cells == first else first} "
+            f"{_holding(draft, column, form, row)}, and the lab has {_written(column, pattern.usual, row) or 'nothing'} there."
+        )
+    if pattern.has_odd_first:
+        yield f"{cell_named(column.place, home)} {_holding(draft, column, pattern.first, 0)}, unlike the rest of {column.title}. The lab keeps it."
+    if not pattern.is_regular:
+        yield f"{column.title} has other formulas or values in {_cells_of(column, pattern.special, home)}. The lab keeps them."
+
+
+def _cells_of(column: Column, forms: list[Form], home: str) -> str:
+    places = column.places
+    return ranges_named((places[row] for form in forms for row in form.rows if row), home)
+
+
+def _holding(draft: Draft, column: Column, form: Form, row: int) -> str:
+    text = _brief(draft.source.formula(column.places[row])) or _written(column, form, row)
+    return f"holds {text}" if text else "is empty"
+
+
+def _written(column: Column, form: Form, row: int) -> str:
+    """A form as it stands, or would stand, in one row of the column."""
+    if form.formula:
+        text = shifted(form.formula, column.rows[row] - form.sheet_row, 0)
+    else:
+        text = f"{form.tree:.15g}" if isinstance(form.tree, float) else f'"{form.tree}"' if form.tree else ""
+    return _brief(text)
+
+
+def _brief(text: str) -> str:
+    text = text.strip()
+    return text if len(text) <= _LONGEST_QUOTED else f"{text[:_LONGEST_QUOTED]}..."
+
+
+def left_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
+    """Each cause once, with the parts that it stops and those that rest on them."""
+    home, causes = draft.main.sheet, dict[str, dict[Part, list[Part]]]()
+    for part in draft.parts.values():
+        if part.is_result and part not in parts and (cause := blocker(draft, part)):
+            causes.setdefault(cause.failure, {}).setdefault(cause, []).extend([part] * (part is not cause))
+    for words, stopped in causes.items():
+        resting = [part.cells(home) for others in stopped.values() for part in others]
+        also = f" So is what rests on it: {listed(resting)}." if resting else ""
+        yield f"{_said_of(list(stopped), words, home)}, and is left out.{also}"
+
+
+def left_elsewhere(draft: Draft, parts: list[Part], others: list[Region], charts: list[Chart]) -> Iterator[str]:
+    """What else the sheet holds: data tables, other tables and charts."""
+    home = draft.main.sheet
+    for (top, left), (bottom, right) in draft.source.sheets[home].data_tables.items():
+        cells = cells_named(home, range(top, bottom + 1), range(left, right + 1), home)
+        yield f"{cells} is a data table, and is left out. Each student's lab is one more run."
+    for region in others:
+        last_cells = [(region.sheet, run.rows[-1], run.column) for run in region.runs]
+        is_lifted = any(draft.column_holding(place) in parts or place in draft.singles for place in last_cells)
+        if region.sheet == home and not is_lifted and draft.varies(last_cells):
+            yield f"{cells_named(home, region.rows, region.span, home)} is a second table, and is left out."
+    for chart in charts[:_MOST_NAMED]:
+        title = f"The chart '{chart.title}'" if chart.title else "A chart without a title"
+        yield f"{title} is left out. A lab's charts draw its columns, as lines, bars, dots or a histogram."
