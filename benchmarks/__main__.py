@@ -4,13 +4,14 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import checking, growth, limits, preview, ratios, whole_class
+from benchmarks import checking, growth, lifting, limits, preview, ratios, whole_class
 
 PARTS = {
     "ratios": ratios.measure,
     "preview": preview.measure,
     "growth": growth.measure,
     "limits": limits.measure,
+    "lifting": lifting.measure,
     "checking": checking.measure,
     "class": whole_class.measure,
 }

@@ -30,7 +30,7 @@ class Made(NamedTuple):
 
 
 def from_workbook(path: Path, encoding: str | None = None, sheet: str | None = None) -> Made:
-    """A scenario like the file's simulation table, made in a worker since the file's formulas may never end."""
+    """A scenario like the file's simulation table, made in a worker since its formulas may never end."""
     ((_, outcome),) = run_all(_made_or_refused, [Job(path, encoding, sheet)], SECONDS)
     if isinstance(outcome, Failure):
         because = "because of" if outcome.trace else "because"
@@ -82,7 +82,9 @@ def _as_queue(job: Job, lifted: "Lifted") -> Made | None:
         return None
     if "arrivals" not in candidate or not (queue := as_queue(lifted, candidate)):
         return None
-    agreement = f"{lifted.agreement} A queue gives the same columns, so the lab is one, with its events and theory."
+    agreement = (
+        f"{lifted.agreement} A queue gives the same columns, so the lab is one, with its events and theory."
+    )
     written = _written(job, queue.data, [*lifted.notes_for_a_queue, *queue.notes], agreement)
     return written._replace(table=their_table(lifted, queue.names))
 

@@ -49,7 +49,11 @@ def _shape(task: Task) -> object:
     return tuple(
         (key, entry.rule, key in task.questions.asked, entry.value if isinstance(entry, Figure) else None)
         + (
-            (entry.first, entry.between, *((value is None) if key in random_columns else value for value in entry.values))
+            (
+                entry.first,
+                entry.between,
+                *((value is None) if key in random_columns else value for value in entry.values),
+            )
             if isinstance(entry, Column)
             else ()
         )

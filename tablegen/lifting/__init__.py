@@ -1,1 +1,1 @@
-"""A workbook's dragged formulas as a scenario, proved against the workbook, with no guess at their meaning."""
+"""A workbook's dragged formulas as a scenario, proved against the workbook."""

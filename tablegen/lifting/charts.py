@@ -11,12 +11,18 @@ _KINDS = {"line": "line", "area": "line", "bar": "columns", "scatter": "scatter"
 _MOST_CHARTS, _MOST_SERIES, _LONGEST_TITLE = 10, 8, 200
 
 
-def lifted_charts(draft: Draft, parts: list[Part], charts: Iterable[Chart], names: Mapping[str, str]) -> tuple[list[Data], list[Chart]]:
+def lifted_charts(
+    draft: Draft, parts: list[Part], charts: Iterable[Chart], names: Mapping[str, str]
+) -> tuple[list[Data], list[Chart]]:
     """The charts that draw lifted columns; and the others that stand on the table's sheet."""
 
     def column(cells: str) -> Column | None:
         for read in references(cells, names)[:1]:
-            middle = (draft.source.sheet_named(read.sheet) or "", read.rows[min(1, len(read.rows) - 1)], read.columns.start)
+            middle = (
+                draft.source.sheet_named(read.sheet) or "",
+                read.rows[min(1, len(read.rows) - 1)],
+                read.columns.start,
+            )
             found = draft.column_holding(middle)
             return found if found in parts and len(read.columns) == 1 else None
         return None

@@ -25,10 +25,16 @@ def mark_counter(draft: Draft, column: Column) -> None:
     table, count = column.table, len(column.rows)
     typed = {form.rows[0] + 1: form.tree for form in column.forms if not form.formula and len(form.rows) == 1}
     above = Area("", column.columns, Edge(-1, True), Edge(-1, True))
-    by_formula = (Apply("+", (above, 1.0)), Apply("+", (1.0, above)), Apply("-", (Apply("ROW", ()), column.rows.start - 1.0)))
+    by_formula = (
+        Apply("+", (above, 1.0)),
+        Apply("+", (1.0, above)),
+        Apply("-", (Apply("ROW", ()), column.rows.start - 1.0)),
+    )
     worked = sum(len(form.rows) for form in column.forms if form.formula and form.tree in by_formula)
     counts_from_1 = 1 in typed or any(form.tree == by_formula[-1] for form in column.forms)
-    if not (counts_from_1 and all(row == value for row, value in typed.items()) and len(typed) + worked == count):
+    if not (
+        counts_from_1 and all(row == value for row, value in typed.items()) and len(typed) + worked == count
+    ):
         return
     if table.counter:
         column.is_result = False  # One is enough, unless a formula reads this one.
@@ -70,26 +76,48 @@ def mark_typed_random(draft: Draft, columns: list[Column]) -> None:
     calls = [tree for tree in trees if isinstance(tree, Apply)]
     looked_up = {at for tree in calls if _is_sorted_lookup(tree) for at in _columns_in_row(tree.arguments[0])}
     read = {at for tree in calls for at in _columns_in_row(tree)}
-    has_own = any(column.pattern and column.pattern.usual.is_random and (not column.keys or column.columns.start in read) for column in columns)
-    compared = [at for tree in calls if tree.name in _ORDERINGS and _has_fixed_side(tree) for at in _columns_in_row(tree)]
+    has_own = any(
+        column.pattern
+        and column.pattern.usual.is_random
+        and (not column.keys or column.columns.start in read)
+        for column in columns
+    )
+    compared = [
+        at
+        for tree in calls
+        if tree.name in _ORDERINGS and _has_fixed_side(tree)
+        for at in _columns_in_row(tree)
+    ]
     for column in columns:
         at = column.columns.start
         if column.pattern or column.is_counter or at not in read:
             continue
         numbers = [draft.source.sheets[column.sheet].number(row, at) for row in column.rows]
-        are_pasted = all(number is None or 0 <= number < 1 for number in numbers) and any(number and round(number, 1) != number for number in numbers)
+        are_pasted = all(number is None or 0 <= number < 1 for number in numbers) and any(
+            number and round(number, 1) != number for number in numbers
+        )
         if at in looked_up or (not has_own and (are_pasted or compared.count(at) > 1)):
             _as_random(draft, column, numbers)
 
 
 def _is_sorted_lookup(tree: Apply) -> bool:
-    flag = tree.arguments[3:4] if tree.name in ("VLOOKUP", "HLOOKUP") else tree.arguments[2:3] if tree.name == "MATCH" else ()
-    is_exact = flag in ((0.0,), (None,), (Apply("FALSE", ()),)) or (tree.name == "XLOOKUP" and len(tree.arguments) < 5)
+    flag = (
+        tree.arguments[3:4]
+        if tree.name in ("VLOOKUP", "HLOOKUP")
+        else tree.arguments[2:3]
+        if tree.name == "MATCH"
+        else ()
+    )
+    is_exact = flag in ((0.0,), (None,), (Apply("FALSE", ()),)) or (
+        tree.name == "XLOOKUP" and len(tree.arguments) < 5
+    )
     return tree.name in _LOOKUPS and bool(tree.arguments) and not is_exact
 
 
 def _has_fixed_side(tree: Apply) -> bool:
-    return any(isinstance(side, float) or (isinstance(side, Area) and not side.top.moves) for side in tree.arguments)
+    return any(
+        isinstance(side, float) or (isinstance(side, Area) and not side.top.moves) for side in tree.arguments
+    )
 
 
 def _columns_in_row(tree: Tree) -> Iterator[int]:
@@ -138,7 +166,9 @@ def _freeze(draft: Draft, column: Column) -> None:
         raise CannotLift(f"holds the error {error}")
     has_words = any(isinstance(value, str) and not is_blank(value) for value in values)
     blank = "-" if has_words else 0
-    column.keys = {"values": [blank if value is None or is_blank(value) else plain(value) for value in values]}
+    column.keys = {
+        "values": [blank if value is None or is_blank(value) else plain(value) for value in values]
+    }
     if not column.pattern and not column.table.is_lookup and any(form.formula for form in column.forms):
         draft.notes.append((column, "is mostly typed, so the values of its few formulas are taken."))
     column.is_frozen, column.pattern = True, None
@@ -152,7 +182,10 @@ def _ruled(draft: Draft, column: Column, pattern: Pattern) -> dict[str, object]:
             return constant("" if column.blank_is_text else 0)
         return Translator(References(draft, column, rows)).value(form.tree)
 
-    if any(place[1:] in draft.source.sheets[column.sheet].arrays for place in column.places[:2]) and len(pattern.usual.rows) == 1:
+    if (
+        any(place[1:] in draft.source.sheets[column.sheet].arrays for place in column.places[:2])
+        and len(pattern.usual.rows) == 1
+    ):
         raise CannotLift("is an array formula")
     rule = rule_of(pattern.usual, [row for row in pattern.usual.rows if row] or [0])
     for form in reversed(pattern.special):

@@ -87,9 +87,15 @@ class Draft:
         Such a cell has no label of its own, and a table of them would make dozens of inputs.
         """
         if isinstance(tree, Apply) and tree.name not in ("ROW", "ROWS"):
-            return replace(tree, arguments=tuple(self._with_listed_values(part, host) for part in tree.arguments))
+            return replace(
+                tree, arguments=tuple(self._with_listed_values(part, host) for part in tree.arguments)
+            )
         if isinstance(tree, Area) and tree.is_cell and not tree.top.moves:
-            place = (self.source.sheet_named(tree.sheet or host.sheet) or host.sheet, tree.top.row, tree.columns.start)
+            place = (
+                self.source.sheet_named(tree.sheet or host.sheet) or host.sheet,
+                tree.top.row,
+                tree.columns.start,
+            )
             if labels.is_in_a_grid(self.source, place) and not self.varies([place]):
                 with suppress(CannotLift):
                     if isinstance(value := self.values([place])[0], float):
@@ -101,13 +107,22 @@ class Draft:
         sheet, top, at = first
         own, *above = labels.headings(self.source, sheet, at, top) or [f"Column {column_letters(at)}"]
         neighbours = self.region.columns if table is self.main and sheet == table.sheet else []
-        others = [text.casefold() for other in neighbours if other != at for text in labels.headings(self.source, sheet, other, top)[:1]]
-        title = labels.different(f"{above[0]} {own}" if above and own.casefold() in others else own, self._titles(table))
+        others = [
+            text.casefold()
+            for other in neighbours
+            if other != at
+            for text in labels.headings(self.source, sheet, other, top)[:1]
+        ]
+        title = labels.different(
+            f"{above[0]} {own}" if above and own.casefold() in others else own, self._titles(table)
+        )
         needs_brackets = labels.without_brackets(own).casefold() in map(labels.without_brackets, others)
         return title, title.replace("(", " ").replace(")", " ") if needs_brackets else title
 
     def _titles(self, table: Table) -> list[str]:
-        return [part.title for part in self.parts.values() if isinstance(part, Column) and part.table is table]
+        return [
+            part.title for part in self.parts.values() if isinstance(part, Column) and part.table is table
+        ]
 
     def column_holding(self, place: Place, tables: Iterable[Table] | None = None) -> Column | None:
         columns = (column for table in tables or self.tables for column in table.columns.values())
@@ -116,7 +131,10 @@ class Draft:
             (
                 column
                 for column in columns
-                if column.sheet == sheet and row in column.rows and at in column.columns and not column.table.is_lookup
+                if column.sheet == sheet
+                and row in column.rows
+                and at in column.columns
+                and not column.table.is_lookup
             ),
             None,
         )
@@ -127,8 +145,12 @@ class Draft:
             title = self._title_of(place)
             if any(title.casefold() == single.title.casefold() for single in self.singles.values()):
                 title = f"{title} ({cell_named(place, self.main.sheet)})"
-            name = self.names.new(self.source.name_of(place) if self.source.is_named_alone(place) else title, "cell")
-            single = Single(name=name, title=title, sheet=sheet, rows=range(row, row + 1), columns=range(at, at + 1))
+            name = self.names.new(
+                self.source.name_of(place) if self.source.is_named_alone(place) else title, "cell"
+            )
+            single = Single(
+                name=name, title=title, sheet=sheet, rows=range(row, row + 1), columns=range(at, at + 1)
+            )
             self.singles[place] = self.add(single)
             self.waiting.append(single)
         return self.singles[place]
@@ -161,7 +183,14 @@ class Draft:
         holder: Part
         if isinstance(host, Column):
             title = labels.different(title, self._titles(host.table))
-            holder = Column(name=name, title=title, sheet=host.sheet, rows=host.rows, columns=host.columns, table=host.table)
+            holder = Column(
+                name=name,
+                title=title,
+                sheet=host.sheet,
+                rows=host.rows,
+                columns=host.columns,
+                table=host.table,
+            )
         else:
             holder = Single(name=name, title=title, sheet=host.sheet, rows=host.rows, columns=host.columns)
         holder.is_added = True
@@ -174,18 +203,26 @@ class Draft:
             holder.keys |= {"random": True, **({"between": list(ends)} if ends else {})}
         else:
             low, high = ends or (0, 1)
-            holder.keys["students"] = {"distribution": "integers" if ends else "uniform", "low": low, "high": high}
+            holder.keys["students"] = {
+                "distribution": "integers" if ends else "uniform",
+                "low": low,
+                "high": high,
+            }
 
     def varies(self, places: Iterable[Place]) -> bool:
         """Whether any of the cells rests on chance, on the table, or on a data table."""
         return any(
-            is_volatile(self.source.formula(place)) or self.region.holds(place) or self.source.in_data_table(place)
+            is_volatile(self.source.formula(place))
+            or self.region.holds(place)
+            or self.source.in_data_table(place)
             for place in self.source.feeding(places)
         )
 
     def values(self, places: Sequence[Place]) -> list[Value | None]:
         """The values of cells that do not vary, worked out if the file stores none."""
-        unknown = [place for place in places if self.source.formula(place) and self.source.value(place) is None]
+        unknown = [
+            place for place in places if self.source.formula(place) and self.source.value(place) is None
+        ]
         if unknown:
             for (sheet, row, column), value in worked_out(self.source, unknown).items():
                 self.source.sheets[sheet].values[row, column] = "" if value is None else value
@@ -200,6 +237,12 @@ class Draft:
         name = self.names.new(title, "distribution", "distribution", is_called=True)
         return self.add(
             Distribution(
-                name=name, title=title, sheet=sheet, rows=range(row, row + 1), columns=range(column, column + 1), keys=keys, is_frozen=True
+                name=name,
+                title=title,
+                sheet=sheet,
+                rows=range(row, row + 1),
+                columns=range(column, column + 1),
+                keys=keys,
+                is_frozen=True,
             )
         )

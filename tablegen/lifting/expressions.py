@@ -39,7 +39,9 @@ def filled(template: str, *parts: Rule | float) -> Rule:
     """The template with the parts in place of a, b, c and so on: filled("a + b", x, 1) is x + 1."""
     rules = [part if isinstance(part, ast.expr) else constant(part) for part in parts]
     by_letter = dict(zip("abcdefgh", rules, strict=False))
-    return changed(syntax_of(template), lambda part: by_letter.get(part.id) if isinstance(part, ast.Name) else None)
+    return changed(
+        syntax_of(template), lambda part: by_letter.get(part.id) if isinstance(part, ast.Name) else None
+    )
 
 
 def changed(rule: Rule, change: Callable[[Rule], Rule | None]) -> Rule:
@@ -50,7 +52,8 @@ def changed(rule: Rule, change: Callable[[Rule], Rule | None]) -> Rule:
             new = change(node) if isinstance(node, ast.expr) else None
             return self.generic_visit(node) if new is None else new
 
-    result: Rule = Changer().visit(copy.deepcopy(rule))
+    result = Changer().visit(copy.deepcopy(rule))
+    assert isinstance(result, ast.expr)
     return result
 
 
@@ -77,7 +80,10 @@ def all_of(tests: list[Rule]) -> Rule:
     match tests:
         case [only]:
             return only
-        case [ast.Compare(low, [ast.Lt() | ast.LtE() as left], [ast.Name(name)]), ast.Compare(ast.Name(same), [ast.Lt() | ast.LtE() as right], [high])] if name == same:
+        case [
+            ast.Compare(low, [ast.Lt() | ast.LtE() as left], [ast.Name(name)]),
+            ast.Compare(ast.Name(same), [ast.Lt() | ast.LtE() as right], [high]),
+        ] if name == same:
             return ast.Compare(low, [left, right], [ast.Name(name), high])
     return ast.BoolOp(ast.And(), tests)
 
@@ -100,7 +106,9 @@ def with_start_values(usual: Rule, first: Rule) -> Rule | None:
 
     def fits(ours: object, theirs: object) -> bool:
         if isinstance(ours, ast.expr) and (column := _column_looked_back_at(ours)):
-            return isinstance(theirs, ast.expr) and ast.dump(starts.setdefault(column, theirs)) == ast.dump(theirs)
+            return isinstance(theirs, ast.expr) and ast.dump(starts.setdefault(column, theirs)) == ast.dump(
+                theirs
+            )
         if isinstance(ours, ast.AST) and type(ours) is type(theirs):
             names = (name for name in ours._fields if name not in ("ctx", "kind"))
             return all(fits(getattr(ours, name), getattr(theirs, name)) for name in names)

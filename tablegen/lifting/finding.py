@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tablegen.lifting.patterns import Skeleton, is_blank, skeleton
 from tablegen.lifting.source import Source
+from tablegen.reading import address
 from tablegen.reading.formulas import Place, is_random, references
 
 FEWEST_ROWS = 4
@@ -57,7 +58,9 @@ class Region:
         reads = [read for run in self.runs for read in references(run.formula) if not read.is_cell]
         drawing = [other for other in others if other is not self and other.draws]
         return not self.is_random and any(
-            other.meets(read.sheet or self.sheet, read.rows, read.columns) for other in drawing for read in reads
+            other.meets(read.sheet or self.sheet, read.rows, read.columns)
+            for other in drawing
+            for read in reads
         )
 
     def holds(self, place: Place) -> bool:
@@ -76,7 +79,9 @@ def regions_of(source: Source, sheet: str) -> list[Region]:
     while runs:
         alike = [run for run in runs if _is_alike(run.rows, runs[0].rows)]
         regions.append(region := _region(source, sheet, _without_lookup_tables(alike, runs[0])))
-        runs = [run for run in runs[1:] if not region.meets(sheet, run.rows, range(run.column, run.column + 1))]
+        runs = [
+            run for run in runs[1:] if not region.meets(sheet, run.rows, range(run.column, run.column + 1))
+        ]
     return sorted(regions, key=lambda region: -region.weight)
 
 
@@ -85,7 +90,9 @@ def _shared(first: range, second: range) -> int:
 
 
 def _is_alike(first: range, second: range) -> bool:
-    return _shared(first, second) >= min(_SAME_ROWS * max(len(first), len(second)), max(len(first), len(second)) - 1)
+    return _shared(first, second) >= min(
+        _SAME_ROWS * max(len(first), len(second)), max(len(first), len(second)) - 1
+    )
 
 
 def _runs(source: Source, sheet: str, column: int) -> Iterator[Run]:
@@ -155,7 +162,8 @@ def _all_columns(source: Source, region: Region) -> list[int]:
         while beside := [
             column
             for column in (edge + step, edge + 2 * step)
-            if (column == edge + step and _belongs(source, region, column)) or (step < 0 and _counts(source, region, column) and not _is_looked_up(region, column))
+            if (column == edge + step and _belongs(source, region, column))
+            or (step < 0 and _counts(source, region, column) and not _is_looked_up(region, column))
         ]:
             columns.add(edge := beside[0])
     return sorted(columns)
@@ -172,14 +180,19 @@ def _belongs(source: Source, region: Region, column: int) -> bool:
         return False
     formulas = {row: source.formula((region.sheet, row, column)) for row in filled[-_START_ROWS:]}
     return all(map(is_random, formulas.values())) or all(
-        any(read.is_cell and read.rows.start == row and read.columns.start in region.span for read in references(text))
+        any(
+            read.is_cell and read.rows.start == row and read.columns.start in region.span
+            for read in references(text)
+        )
         for row, text in formulas.items()
     )
 
 
 def _is_looked_up(region: Region, column: int) -> bool:
     return any(
-        column in read.columns and not (read.moves or read.sheet or read.is_cell) and _shared(read.rows, region.rows) > 1
+        column in read.columns
+        and not (read.moves or read.sheet or read.is_cell)
+        and _shared(read.rows, region.rows) > 1
         for run in region.runs
         if _LOOKS_UP.search(run.formula)
         for read in references(run.formula)
@@ -188,17 +201,33 @@ def _is_looked_up(region: Region, column: int) -> bool:
 
 def _counts(source: Source, region: Region, column: int) -> bool:
     """Whether a typed column numbers the rows."""
-    first, second = (source.typed((region.sheet, row, column)) for row in (region.rows[-1] - 1, region.rows[-1]))
-    return isinstance(first, float) and second == first + 1 and abs(first + 1 - len(region.rows)) <= _START_ROWS
+    first, second = (
+        source.typed((region.sheet, row, column)) for row in (region.rows[-1] - 1, region.rows[-1])
+    )
+    return (
+        isinstance(first, float) and second == first + 1 and abs(first + 1 - len(region.rows)) <= _START_ROWS
+    )
 
 
 def _is_a_first_row(source: Source, region: Region, row: int) -> bool:
     """Whether the row above a table is its first, and not its headings or its opening values."""
     places = [(region.sheet, row, column) for column in region.columns]
-    typed = [value for value in map(source.typed, places) if not is_blank(value)]
-    formulas = sum(bool(source.formula(place)) for place in places)
-    numbers = sum(isinstance(value, float) for value in typed)
-    if len(typed) - numbers >= max(1, numbers + formulas):
+    filled = [place for place in places if source.formula(place) or not is_blank(source.typed(place))]
+    texts = sum(isinstance(source.typed(place), str) for place in filled)
+    if 2 * texts >= len(filled):
         return False
-    counters = [source.typed(place) for place in places if _counts(source, region, place[2])]
-    return 1 in counters or (0 not in counters and 2 * (len(typed) + formulas) >= len(places))
+    if (number := _row_number(source, places[0])) in (0, 1):
+        return number == 1
+    return 2 * len(filled) >= len(places)
+
+
+def _row_number(source: Source, place: Place) -> float | None:
+    """The number that is typed in a cell, if the cell below counts on from it."""
+    number, below = source.typed(place), (place[0], place[1] + 1, place[2])
+    if not isinstance(number, float):
+        return None
+    counts_on = (
+        source.typed(below) == number + 1
+        or source.formula(below).replace(" ", "") == f"={address(*place[1:])}+1"
+    )
+    return number if counts_on else None

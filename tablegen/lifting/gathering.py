@@ -75,7 +75,12 @@ def _title(draft: Draft, region: Region) -> str:
 def _sums_up(draft: Draft, region: Region) -> bool:
     """Whether each row of a table searches whole columns of the main one, as a frequency table's does."""
     is_known = any(draft.column_holding((region.sheet, region.rows[-1], at)) for at in region.columns)
-    if region.is_random or is_known or len(region.rows) > MOST_TABLE_ROWS or draft.source.sheets[region.sheet].hidden:
+    if (
+        region.is_random
+        or is_known
+        or len(region.rows) > MOST_TABLE_ROWS
+        or draft.source.sheets[region.sheet].hidden
+    ):
         return False
     return any(
         not read.is_cell and draft.region.meets(read.sheet or region.sheet, read.rows, read.columns)
@@ -88,7 +93,9 @@ def _sums_up(draft: Draft, region: Region) -> bool:
 def _results(draft: Draft, others: list[Region]) -> list[Place]:
     """The single formulas that rest on the lifted tables, column by column."""
     source, found = draft.source, set[Place]()
-    long_tables = [region for region in others if region.is_random or len(region.rows) > _MOST_STATISTICS // 4]
+    long_tables = [
+        region for region in others if region.is_random or len(region.rows) > _MOST_STATISTICS // 4
+    ]
     loose = [
         (sheet, *at)
         for sheet in sorted(source.sheets, key=lambda sheet: sheet != draft.main.sheet)
@@ -102,11 +109,20 @@ def _results(draft: Draft, others: list[Region]) -> list[Place]:
     }
     reached: list[Part | Place] = [part for part in draft.parts.values() if part.is_result]
     while reached:
-        lines = [(one.sheet, one.rows, one.columns.start) if isinstance(one, Part) else (one[0], range(one[1], one[1] + 1), one[2]) for one in reached]
-        reached = [place for place, areas in waiting.items() if place not in found and _any_meets(areas, lines)]
+        lines = [
+            (one.sheet, one.rows, one.columns.start)
+            if isinstance(one, Part)
+            else (one[0], range(one[1], one[1] + 1), one[2])
+            for one in reached
+        ]
+        reached = [
+            place for place, areas in waiting.items() if place not in found and _any_meets(areas, lines)
+        ]
         found.update(place for place in reached if isinstance(place, tuple))
     sheets = list(source.sheets)
-    return sorted(found, key=lambda place: (place[0] != draft.main.sheet, sheets.index(place[0]), place[2], place[1]))
+    return sorted(
+        found, key=lambda place: (place[0] != draft.main.sheet, sheets.index(place[0]), place[2], place[1])
+    )
 
 
 def _formulas_outside(source: Source, sheet: str, regions: list[Region]) -> list[tuple[int, int]]:
@@ -114,7 +130,11 @@ def _formulas_outside(source: Source, sheet: str, regions: list[Region]) -> list
     for region in regions:
         for column in region.columns if region.sheet == sheet else ():
             taken.setdefault(column, []).append(region.rows)
-    return [(row, column) for row, column in source.sheets[sheet].formulas if not any(row in rows for rows in taken.get(column, ()))]
+    return [
+        (row, column)
+        for row, column in source.sheets[sheet].formulas
+        if not any(row in rows for rows in taken.get(column, ()))
+    ]
 
 
 def _any_meets(areas: list[tuple[str, range, range]], lines: list[tuple[str, range, int]]) -> bool:

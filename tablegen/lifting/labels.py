@@ -43,7 +43,9 @@ def text_at(source: Source, place: Place) -> str:
 
 def headings(source: Source, sheet: str, column: int, top: int) -> list[str]:
     """The texts that stand above a column, the nearest first. A second one may head a group of columns."""
-    texts = [text_at(source, (sheet, row, column)) for row in range(top - 1, max(0, top - 1 - _HEADING_ROWS), -1)]
+    texts = [
+        text_at(source, (sheet, row, column)) for row in range(top - 1, max(0, top - 1 - _HEADING_ROWS), -1)
+    ]
     start = next((place for place, text in enumerate(texts) if text), 0)
     found = [text for text in dict.fromkeys(texts[start : start + 2]) if text]
     return [f"{found[1]} {found[0]}"] if found[1:] and found[0].startswith("(") else found
@@ -52,7 +54,12 @@ def headings(source: Source, sheet: str, column: int, top: int) -> list[str]:
 def label_beneath(source: Source, place: Place, heading: str) -> str:
     """What a cell under a table's column is called, as in "Total, Wait"."""
     left = _nearest(source, place, 0, -1, blanks=_FURTHEST)
-    if left and left.is_next and left.distance <= _BLANKS and not _has_value(source, (place[0], place[1], place[2] + 1)):
+    if (
+        left
+        and left.is_next
+        and left.distance <= _BLANKS
+        and not _has_value(source, (place[0], place[1], place[2] + 1))
+    ):
         return left.text if " " in left.text else f"{left.text}, {heading}"
     return f"{left.text}, {heading}" if left else ""
 
@@ -73,12 +80,17 @@ def label(source: Source, place: Place) -> str:
 
 
 def is_in_a_grid(source: Source, place: Place) -> bool:
-    """Whether a cell is one of a block of numbers, at least three high and two wide, whose rows have no labels."""
+    """Whether a cell is in a block of numbers, at least three high and two wide, with no row labels."""
     sheet, row, column = place
     heights = [_has_value(source, (sheet, row + step, column)) for step in range(-2, 3)]
     is_high = any(all(heights[start : start + 3]) for start in range(3))
     is_wide = any(_has_value(source, (sheet, row, column + step)) for step in (-1, 1))
-    return is_high and is_wide and not _nearest(source, place, 0, -1, blanks=0) and not source.is_named_alone(place)
+    return (
+        is_high
+        and is_wide
+        and not _nearest(source, place, 0, -1, blanks=0)
+        and not source.is_named_alone(place)
+    )
 
 
 def _has_value(source: Source, place: Place) -> bool:

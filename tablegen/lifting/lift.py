@@ -20,9 +20,15 @@ from tablegen.reading import Book
 from tablegen.reading.charts import Chart, charts_in
 from tablegen.reading.package import Package
 
-_USUAL_SHEET_NAME = re.compile(r"(sheet|hoja|planilha|folha|feuil|tabelle|foglio|лист|ورقة)?\s*\d*|simulation", re.IGNORECASE)
-_NO_CHANCE = "No random numbers were found, so all students get the same table. To vary an input, give it students."
-_TYPED_TIMES = "The file does not show how its times were drawn, so students' are drawn from those in the table."
+_USUAL_SHEET_NAME = re.compile(
+    r"(sheet|hoja|planilha|folha|feuil|tabelle|foglio|лист|ورقة)?\s*\d*|simulation", re.IGNORECASE
+)
+_NO_CHANCE = (
+    "No random numbers were found, so all students get the same table. To vary an input, give it students."
+)
+_TYPED_TIMES = (
+    "The file does not show how its times were drawn, so students' are drawn from those in the table."
+)
 
 
 @dataclass
@@ -57,15 +63,26 @@ def lift(content: bytes, book: Book, title: str, sheet: str | None = None) -> Li
     """The scenario of the likeliest table, on `sheet` if that is given. None if no formula is dragged."""
     source = Source(content, book)
     regions = [region for name in source.sheets for region in regions_of(source, name)]
-    candidates = [region for region in regions if len(region.rows) >= FEWEST_ROWS and sheet in (None, region.sheet)]
+    candidates = [
+        region for region in regions if len(region.rows) >= FEWEST_ROWS and sheet in (None, region.sheet)
+    ]
     if not candidates:
         return None
-    region = max(candidates, key=lambda region: (not source.sheets[region.sheet].hidden, not region.follows(regions), region.weight))
+    region = max(
+        candidates,
+        key=lambda region: (
+            not source.sheets[region.sheet].hidden,
+            not region.follows(regions),
+            region.weight,
+        ),
+    )
     others = [other for other in regions if other is not region]
     draft = gathered(source, region, others)
     if not (trials := settled(draft, min(len(region.rows), MOST_ROWS))):
         causes = report.left_parts(draft, [])
-        raise InputError.of_all([Message("has a table, but none of its formulas can become a rule."), *map(Message, causes)])
+        raise InputError.of_all(
+            [Message("has a table, but none of its formulas can become a rule."), *map(Message, causes)]
+        )
     proof = proved(draft, standing(draft), trials)
     notes = _shortened(draft)
     parts = standing(draft)
@@ -84,7 +101,12 @@ def lift(content: bytes, book: Book, title: str, sheet: str | None = None) -> Li
     other_sheets = _other_sheets(draft, parts, regions)
     if other_sheets and not sheet:
         names = report.listed(f"'{name}'" for name in other_sheets)
-        notes.append(Message(f"There is also a table on {names}.", Sentence("Choose its sheet with ", Setting("sheet"), ".")))
+        notes.append(
+            Message(
+                f"There is also a table on {names}.",
+                Sentence("Choose its sheet with ", Setting("sheet"), "."),
+            )
+        )
     return Lifted(draft, parts, trials, proof, data, [*book.notes, *notes], other_sheets)
 
 
@@ -101,7 +123,9 @@ def _shortened(draft: Draft) -> list[str]:
     if draft.lab_rows == length:
         return []
     compared = f", and the first {MOST_ROWS:,} were compared" if length > MOST_ROWS else ""
-    notes = [f"The table has {length:,} rows{compared}. The lab has {draft.lab_rows:,}; change rows for more."]
+    notes = [
+        f"The table has {length:,} rows{compared}. The lab has {draft.lab_rows:,}; change rows for more."
+    ]
     if counting := follow_the_length(draft, standing(draft)):
         cells = report.listed(part.cells(home) for part in counting)
         notes.append(f"In {cells}, the number {length:,} is taken to be the number of rows, and follows it.")
@@ -112,7 +136,9 @@ def _shortened(draft: Draft) -> list[str]:
 def _asked(draft: Draft, parts: list[Part]) -> Data:
     """The [lab] table, if some statistics are only worked out from inputs, and so are not asked."""
     statistics = [part for part in parts if isinstance(part, Single) and part.rules]
-    asked = [part.name for part in statistics if part.is_result and part not in totals_of(draft, parts).values()]
+    asked = [
+        part.name for part in statistics if part.is_result and part not in totals_of(draft, parts).values()
+    ]
     return {"lab": {"statistics": asked}} if any(not part.is_result for part in statistics) else {}
 
 
@@ -125,5 +151,11 @@ def _without_chance(parts: list[Part]) -> list[str]:
 def _other_sheets(draft: Draft, parts: list[Part], regions: list[Region]) -> list[str]:
     """The sheets with a table that could be lifted in this one's place."""
     used = {part.sheet for part in parts if isinstance(part, Column)}
-    likely = (region for region in regions if region.draws >= draft.region.draws and not region.follows(regions))
-    return list(dict.fromkeys(region.sheet for region in likely if region.sheet not in used and len(region.rows) >= FEWEST_ROWS))
+    likely = (
+        region for region in regions if region.draws >= draft.region.draws and not region.follows(regions)
+    )
+    return list(
+        dict.fromkeys(
+            region.sheet for region in likely if region.sheet not in used and len(region.rows) >= FEWEST_ROWS
+        )
+    )

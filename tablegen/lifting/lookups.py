@@ -44,8 +44,13 @@ class Lookups:
     def rule(self, tree: Apply) -> Rule | None:
         match tree.name, tuple(map(self._pinned, tree.arguments)) if tree.name in LOOKUPS else tree.arguments:
             case "VLOOKUP" | "HLOOKUP", (wanted, table, place, *flag):
-                return self._by_place(wanted, _lines(table, tree.name == "VLOOKUP"), place, not _is_exact(flag))
-            case "LOOKUP", (float() as huge, Area() as keys, *found) if huge >= 1e99 and found in ([], [keys]):
+                return self._by_place(
+                    wanted, _lines(table, tree.name == "VLOOKUP"), place, not _is_exact(flag)
+                )
+            case "LOOKUP", (float() as huge, Area() as keys, *found) if huge >= 1e99 and found in (
+                [],
+                [keys],
+            ):
                 return call("last", self._range(keys)[0])
             case "LOOKUP", (wanted, table):
                 lines = _lines(table, _is_upright(table))
@@ -66,7 +71,10 @@ class Lookups:
                 return plus(filled("count_if(a >= b)", cells, self._translator.number(wanted)), before)
             case "MATCH", (wanted, keys, *flag):
                 cells, before = self._range(keys)
-                return plus(call("match" if _is_exact(flag) else "band", self._translator.value(wanted), cells), before)
+                return plus(
+                    call("match" if _is_exact(flag) else "band", self._translator.value(wanted), cells),
+                    before,
+                )
         return None
 
     def _pinned(self, tree: Tree) -> Tree:
@@ -77,7 +85,9 @@ class Lookups:
             return tree
         row = host.rows[min(host.pattern.usual.rows[0], self._references.rows[0])]
         if len(self._references.rows) > 1:
-            self._draft.notes.append((host, "looks in a range that slides down for want of $. The lab holds it in place."))
+            self._draft.notes.append(
+                (host, "looks in a range that slides down for want of $. The lab holds it in place.")
+            )
         return replace(tree, top=Edge(tree.top.at(row), False), bottom=Edge(tree.bottom.at(row), False))
 
     def _by_place(self, wanted: Tree, lines: list[Tree], place: Tree, is_sorted: bool) -> Rule:
@@ -93,10 +103,16 @@ class Lookups:
             return self.rule(Apply("INDEX", (table, column)))
         options = [Apply("INDEX", (line, row)) for line in _lines(table, True)]
         is_known = isinstance(column, float) and 1 <= column <= len(options)
-        chosen = options[int(column) - 1] if is_known and isinstance(column, float) else Apply("CHOOSE", (column, *options))
+        chosen = (
+            options[int(column) - 1]
+            if is_known and isinstance(column, float)
+            else Apply("CHOOSE", (column, *options))
+        )
         return self._translator.value(options[0] if column is None else chosen)
 
-    def _xlookup(self, wanted: Tree, keys: Tree, found: Tree, otherwise: Tree = None, mode: Tree = None, *_: Tree) -> Rule:
+    def _xlookup(
+        self, wanted: Tree, keys: Tree, found: Tree, otherwise: Tree = None, mode: Tree = None, *_: Tree
+    ) -> Rule:
         if mode == 1:  # the first key that is at least the wanted value
             (cells, _before), results = self._range(keys), self._range(found)[0]
             rule = filled("index(a, count_if(b < c) + 1)", results, cells, self._translator.number(wanted))
@@ -122,7 +138,9 @@ class Lookups:
             lead = before - results_before
         if is_sorted and not lead:
             return call("lookup", key, keys_range, results_range)
-        return call("index", results_range, plus(call("band" if is_sorted else "match", key, keys_range), lead))
+        return call(
+            "index", results_range, plus(call("band" if is_sorted else "match", key, keys_range), lead)
+        )
 
     def _constants(self, tree: Tree) -> Constants | None:
         if isinstance(tree, Listed):
@@ -134,13 +152,21 @@ class Lookups:
         values = self._draft.values(places)
         if error := next((value for value in values if isinstance(value, ErrorValue)), None):
             raise CannotLift(f"looks in a range that holds the error {error}")
-        return Constants([None if is_blank(value) else value if isinstance(value, str) else float(value or 0) for value in values], places)
+        return Constants(
+            [
+                None if is_blank(value) else value if isinstance(value, str) else float(value or 0)
+                for value in values
+            ],
+            places,
+        )
 
     def _range(self, tree: Tree) -> tuple[Rule, int]:
         """A row or a column as a range, and how many of its cells stand before that range's first."""
         if constants := self._constants(tree):
             rows = [row for row, value in enumerate(constants.values) if value is not None]
-            if any(isinstance(value, float) for value in constants.values) and isinstance(constants.values[rows[0]], str):
+            if any(isinstance(value, float) for value in constants.values) and isinstance(
+                constants.values[rows[0]], str
+            ):
                 rows = rows[1:]  # its heading
             if not rows:
                 raise CannotLift("looks in an empty range")
@@ -166,7 +192,9 @@ class Lookups:
             raise CannotLift("looks in an empty range")
         sheet, top, _ = lead.places[0] if lead.places else self._references.host.place
         rows = range(top, top + len(lead.values))
-        same = (table for table in draft.tables if table.is_lookup and (table.sheet, table.rows) == (sheet, rows))
+        same = (
+            table for table in draft.tables if table.is_lookup and (table.sheet, table.rows) == (sheet, rows)
+        )
         table = next((table for table in same if lead.places and self._adjoins(table, lead.places[0])), None)
         table = table or draft.new_table(sheet, rows, self._table_title(results, lead), is_lookup=True)
         columns = []
@@ -174,10 +202,22 @@ class Lookups:
             first = line.places[0] if line.places else (sheet, top, -len(table.columns))
             values = [0 if value is None else plain(value) for value in line.values]
             if first not in table.columns:
-                title = labels.different(self._title(line) or otherwise, (one.title for one in table.columns.values()))
-                name = draft.names.new(f"{table.title} {'value' if line is results and title.casefold() in (table.title.casefold(), 'value') else title}", "listed")
+                title = labels.different(
+                    self._title(line) or otherwise, (one.title for one in table.columns.values())
+                )
+                words = "value" if title.casefold() == table.title.casefold() else title
+                name = draft.names.new(f"{table.title} {words}", "listed")
                 table.columns[first] = draft.add(
-                    Column(name=name, title=title, sheet=sheet, rows=rows, columns=range(max(1, first[2]), max(1, first[2]) + 1), table=table, keys={"values": values}, is_frozen=True)
+                    Column(
+                        name=name,
+                        title=title,
+                        sheet=sheet,
+                        rows=rows,
+                        columns=range(max(1, first[2]), max(1, first[2]) + 1),
+                        table=table,
+                        keys={"values": values},
+                        is_frozen=True,
+                    )
                 )
             columns.append(ast.Name(table.columns[first].name))
         return [columns[-1], *columns[:-1]]
@@ -185,8 +225,14 @@ class Lookups:
     def _adjoins(self, table: Table, first: Place) -> bool:
         """Whether a cell is in the table's first row, with no empty one between."""
         sheet, row, column = first
-        stretches = (range(min(column, other), max(column, other)) for _, top, other in table.columns if top == row and other > 0)
-        return any(all(self._draft.source.is_filled((sheet, row, at)) for at in stretch) for stretch in stretches)
+        stretches = (
+            range(min(column, other), max(column, other))
+            for _, top, other in table.columns
+            if top == row and other > 0
+        )
+        return any(
+            all(self._draft.source.is_filled((sheet, row, at)) for at in stretch) for stretch in stretches
+        )
 
     def _table_title(self, results: Constants, starts: Constants) -> str:
         """Its defined name; or else the heading of its results, after any short one over its ranges."""
@@ -204,7 +250,9 @@ class Lookups:
     def _draw(self, key: Rule, starts: Constants, results: Constants) -> Rule | None:
         """The lookup as a draw, if its key is a random number and a distribution can have the same edges."""
         match key:
-            case ast.IfExp(ast.Compare(ast.Name(name), [ast.Eq()], [ast.Constant(0)]), _, ast.Name(same)) if name == same:
+            case ast.IfExp(ast.Compare(ast.Name(name), [ast.Eq()], [ast.Constant(0)]), _, ast.Name(same)) if (
+                name == same
+            ):
                 key = key.orelse if self._ends(name)[0] > 0 else key  # 00 stands for 100, and never comes.
         column = self._draft.parts.get(key.id) if isinstance(key, ast.Name) else None
         if not (isinstance(column, Column) and column.keys.get("random")):
@@ -213,21 +261,30 @@ class Lookups:
         keys = _distribution(edges, results.values, column.keys.get("between"))
         if not keys:
             return None
-        return call(self._draft.distribution(self._table_title(results, starts), starts.places, keys).name, key)
+        return call(
+            self._draft.distribution(self._table_title(results, starts), starts.places, keys).name, key
+        )
 
     def _ends(self, name: str) -> Sequence[int]:
         ends: Sequence[int] = self._draft.parts[name].keys.get("between", (0, 1))
         return ends
 
 
-def _distribution(edges: list[float], values: list[float | str | None], ends: Sequence[int] | None) -> Data | None:
+def _distribution(
+    edges: list[float], values: list[float | str | None], ends: Sequence[int] | None
+) -> Data | None:
     """The keys of a table whose ranges start at the `edges`, for fractions or for whole numbers in `ends`."""
     first, top, more = 0.0, 1.0, {}
     if ends:
         digits = len(str(ends[1] - 1)) if ends[0] else len(str(ends[1]))
         first, top = float(ends[0]), 10.0**digits
         more = {"digits": digits} | ({} if first else {"digits_from": 0})
-        if first not in (0, 1) or digits > _MOST_DIGITS or ends[1] < first + top - 2 or not all(map(float.is_integer, edges)):
+        if (
+            first not in (0, 1)
+            or digits > _MOST_DIGITS
+            or ends[1] < first + top - 2
+            or not all(map(float.is_integer, edges))
+        ):
             return None
     if edges != sorted(edges) or edges[0] > first:
         return None
@@ -242,7 +299,11 @@ def _distribution(edges: list[float], values: list[float | str | None], ends: Se
 
 
 def _is_exact(flag: list[Tree]) -> bool:
-    if flag and not isinstance(flag[0], float | None) and flag[0] not in (Apply("TRUE", ()), Apply("FALSE", ())):
+    if (
+        flag
+        and not isinstance(flag[0], float | None)
+        and flag[0] not in (Apply("TRUE", ()), Apply("FALSE", ()))
+    ):
         raise CannotLift("works out whether its lookup is exact")
     return bool(flag) and flag[0] in (0, None, Apply("FALSE", ()))
 

@@ -27,7 +27,9 @@ def opened(path: Path, encoding: str | None) -> tuple[bytes, Book]:
         try:
             content = office.to_xlsx(content)
         except NotCalculated as cause:
-            book.notes.append(f"Its formulas were not read, because {cause}. Save it as .xlsx to have them lifted.")
+            book.notes.append(
+                f"Its formulas were not read, because {cause}. Save it as .xlsx to have them lifted."
+            )
             return content, book
         _refuse_too_many(content)
         book = parse_book(content, str(path))

@@ -76,7 +76,7 @@ class Column(Part):
 
     @property
     def blank_is_text(self) -> bool:
-        """Whether an empty cell of it is "" in the lab. Among numbers it is 0, which is how formulas read it."""
+        """Whether an empty cell of it is "" in the lab. Among numbers it is 0, as formulas read it."""
         return any('"' in form.formula or whole_draw(form.tree) for form in self.forms)
 
 

@@ -45,7 +45,10 @@ class Pattern:
     @property
     def has_odd_first(self) -> bool:
         """Whether the first row's formula reads other cells than the usual one, which needs no row above."""
-        usual, first = ({part for part in branches(form.tree) if isinstance(part, Area)} for form in (self.usual, self.first))
+        usual, first = (
+            {part for part in branches(form.tree) if isinstance(part, Area)}
+            for form in (self.usual, self.first)
+        )
         looks_back = any(edge.moves and edge.row < 0 for area in usual for edge in (area.top, area.bottom))
         return self.first.rows == [0] and not (first <= usual or looks_back or self.special)
 

@@ -42,7 +42,9 @@ def proved(draft: Draft, parts: list[Part], trials: list[Trial]) -> Proof:
             proofs.append(proof := copy.compared(calculator, is_mended=False))
             if proof.differing and copy.has_slips:
                 proof.unexplained = copy.compared(calculator, is_mended=True).differing
-            if not proof.unexplained and not (proof.errors and not any(part.is_covered for part in parts) and not copy.has_slips):
+            if not proof.unexplained and not (
+                proof.errors and not any(part.is_covered for part in parts) and not copy.has_slips
+            ):
                 return proof
         except NotCalculated as cause:
             proofs.insert(0, Proof(failure=str(cause)))
@@ -63,9 +65,13 @@ class _Copy:
     def __init__(self, draft: Draft, parts: list[Part], trials: list[Trial]) -> None:
         self._draft, self._source, self._trials = draft, draft.source, trials
         self._rows = trials[0].program.tables["simulation"].rows
-        self._parts = [part for part in parts if not (part.is_frozen or part.is_added or isinstance(part, Distribution))]
+        self._parts = [
+            part for part in parts if not (part.is_frozen or part.is_added or isinstance(part, Distribution))
+        ]
         self._draws: dict[tuple[Part, int], int] = {}  # the column of each on the sheet of draws
-        self.has_slips = any(isinstance(part, Column) and part.pattern and part.pattern.slips for part in parts)
+        self.has_slips = any(
+            isinstance(part, Column) and part.pattern and part.pattern.slips for part in parts
+        )
 
     def _places(self, part: Part) -> list[Place]:
         is_cut = isinstance(part, Column) and part.table is self._draft.main
@@ -74,11 +80,17 @@ class _Copy:
     def compared(self, calculator: Calculator, *, is_mended: bool) -> Proof:
         formulas, values = dict(self._formulas(is_mended)), dict(self._values())
         if is_mended:
-            values |= {place: form for place, form in self._mended() if not isinstance(form, _Formula) and form is not None}
+            values |= {
+                place: form
+                for place, form in self._mended()
+                if not isinstance(form, _Formula) and form is not None
+            }
         edits = list(map(self._edits, self._trials))
         content = workbook_of([*self._source.sheets, _DRAWS], formulas, {**values, **edits[0]})
         proof = Proof(len(self._trials))
-        for trial, typed, results in zip(self._trials, edits, calculator(content, edits, list(formulas)), strict=True):
+        for trial, typed, results in zip(
+            self._trials, edits, calculator(content, edits, list(formulas)), strict=True
+        ):
             cells: Cells = {**values, **typed, **results}
             proof.first_set = proof.first_set or cells
             self._compare(proof, trial, cells)
@@ -88,7 +100,9 @@ class _Copy:
     def _compare(self, proof: Proof, trial: Trial, cells: Cells) -> None:
         for part in self._parts:
             is_typed = "random_numbers" in part.keys or "value" in part.keys
-            for place, ours in zip(self._places(part), trial.values[key_of(part)], strict=True) if not is_typed else ():
+            for place, ours in (
+                zip(self._places(part), trial.values[key_of(part)], strict=True) if not is_typed else ()
+            ):
                 theirs = cells.get(place)
                 proof.compared += 1
                 if isinstance(theirs, ErrorValue):
@@ -101,7 +115,10 @@ class _Copy:
     def _values(self) -> Iterator[tuple[Place, Value]]:
         """The typed cells, and what is stored for formulas that are not run."""
         main = self._draft.main
-        cut = {(column.sheet, column.columns.start): column.rows[self._rows :] for column in main.columns.values()}
+        cut = {
+            (column.sheet, column.columns.start): column.rows[self._rows :]
+            for column in main.columns.values()
+        }
         for name, sheet in self._source.sheets.items():
             for (row, column), value in sheet.values.items():
                 if row not in cut.get((name, column), ()) and not isinstance(value, ErrorValue):
@@ -112,7 +129,9 @@ class _Copy:
         for column in self._parts:
             if isinstance(column, Column) and (pattern := column.pattern):
                 usual, places = pattern.usual, self._places(column)
-                for place in (places[row] for form in pattern.slips for row in form.rows if 0 < row < len(places)):
+                for place in (
+                    places[row] for form in pattern.slips for row in form.rows if 0 < row < len(places)
+                ):
                     if usual.formula:
                         yield place, _Formula(shifted(usual.formula, place[1] - usual.sheet_row, 0))
                     else:
@@ -122,7 +141,9 @@ class _Copy:
         mended = dict(self._mended()) if is_mended else {}
         for part in self._parts:
             forms = part.forms if isinstance(part, Column) else []
-            barred = {row for form in forms if form.formula and not may_run(form.formula) for row in form.rows}
+            barred = {
+                row for form in forms if form.formula and not may_run(form.formula) for row in form.rows
+            }
             for row, place in enumerate(self._places(part)):
                 formula = mended.get(place, _Formula("" if row in barred else self._source.formula(place)))
                 if formula and isinstance(formula, _Formula):
@@ -135,7 +156,10 @@ class _Copy:
 
         def moved(token: re.Match[str]) -> str:
             reads = references(token[0]) if token["area"] else []
-            if any(region.meets(self._source.sheet_named(read.sheet or place[0]) or "", read.rows, read.columns) for read in reads):
+            if any(
+                region.meets(self._source.sheet_named(read.sheet or place[0]) or "", read.rows, read.columns)
+                for read in reads
+            ):
                 return re.sub(rf"(?<=[A-Z$]){last}\b(?!.*!)", kept, token[0])
             return token[0]
 

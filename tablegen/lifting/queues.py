@@ -49,7 +49,11 @@ def short_book(lifted: Lifted) -> Book:
     is_typed = any(part.keys.keys() & {"values", "random_numbers"} for part in _columns(lifted))
     cut = draft.main.rows[draft.lab_rows if is_typed else _ROWS_SHOWN :]
     for name, sheet in draft.source.sheets.items():
-        worked = {at[1:]: value for at, value in lifted.proof.first_set.items() if at[0] == name and value is not None}
+        worked = {
+            at[1:]: value
+            for at, value in lifted.proof.first_set.items()
+            if at[0] == name and value is not None
+        }
         gone = cut if name == draft.main.sheet else range(0)
         values = {at: value for at, value in (worked | sheet.values).items() if at[0] not in gone}
         formulas = {at: text for at, text in sheet.formulas.items() if at[0] not in gone}
@@ -63,7 +67,10 @@ def as_queue(lifted: Lifted, candidate: Data) -> Queue | None:
     data = candidate if is_typed else _without_numbers(candidate)
     data = data | {"title": lifted.data["title"], "customers": lifted.draft.lab_rows}
     try:
-        queue, own = program_of(data), program_of(scenario_data(lifted.draft, lifted.parts, lifted.draft.lab_rows))
+        queue, own = (
+            program_of(data),
+            program_of(scenario_data(lifted.draft, lifted.parts, lifted.draft.lab_rows)),
+        )
         for pairing in _pairings(lifted, queue):
             if names := _Comparison(lifted, own, pairing).matches(queue, _columns(lifted)):
                 return _with_statistics(_Comparison(lifted, own, pairing), data, queue, names)
@@ -100,9 +107,15 @@ class _Comparison:
 
     def matches(self, queue: Program, parts: list[Part], *, needs_all: bool = True) -> dict[str, str]:
         """For each part, the name of a queue's entry that equals it on every set of numbers."""
-        shown = [key for key, entry in queue.entries.items() if entry.role is not Role.WORKING or not is_column(key)]
+        shown = [
+            key
+            for key, entry in queue.entries.items()
+            if entry.role is not Role.WORKING or not is_column(key)
+        ]
         options = {
-            part: [key for key in shown if (is_in(key, MAIN) if isinstance(part, Column) else not is_column(key))]
+            part: [
+                key for key in shown if (is_in(key, MAIN) if isinstance(part, Column) else not is_column(key))
+            ]
             for part in parts
             if not part.keys.get("random")
         }
@@ -124,7 +137,11 @@ class _Comparison:
             first = entry.first_digit
             ends = (first, first + 10**entry.random_digits - 1) if entry.random_digits else None
             fractions = trial.fractions_in(part)
-            fixed[key] = {row: scaled(fractions[row], ends) for row, value in enumerate(entry.values) if value is not None}
+            fixed[key] = {
+                row: scaled(fractions[row], ends)
+                for row, value in enumerate(entry.values)
+                if value is not None
+            }
         return evaluate(queue, fixed)
 
 
@@ -140,12 +157,24 @@ def _with_statistics(comparison: _Comparison, data: Data, queue: Program, names:
     """Adds those of the workbook's statistics that the queue lacks, as far as they read only what it has."""
     lifted = comparison.lifted
     results = [part for part in lifted.parts if isinstance(part, Single) and part.is_result]
-    known = {lifted.draft.main.counter: "customer"} | names | comparison.matches(queue, [*results], needs_all=False)
+    known = (
+        {lifted.draft.main.counter: "customer"}
+        | names
+        | comparison.matches(queue, [*results], needs_all=False)
+    )
     taken, added = {entry.name.casefold() for entry in queue.entries.values()}, dict[Part, Data]()
-    while ready := [part for part in results if part.name not in known and part.reads & lifted.draft.parts.keys() <= known.keys()]:
+    while ready := [
+        part
+        for part in results
+        if part.name not in known and part.reads & lifted.draft.parts.keys() <= known.keys()
+    ]:
         for part in ready:
             known[part.name] = f"own_{part.name}" if part.name in taken else part.name
-            added[part] = {"name": known[part.name], "title": part.title, "rule": _renamed(part.keys["rule"], known)}
+            added[part] = {
+                "name": known[part.name],
+                "title": part.title,
+                "rule": _renamed(part.keys["rule"], known),
+            }
     if added:
         data = data | {"statistics": list(added.values())}
         if not comparison.matches(program_of(data), list(added)):

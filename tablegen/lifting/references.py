@@ -80,10 +80,18 @@ class References:
     def _shifted(self, column: Column, distance: int) -> Rule:
         name = ast.Name(column.name)
         if distance > 1:
-            return filled("if_error(index(all(a), b), 0)", name, plus(ast.Name(self.draft.counter(column.table)), distance))
+            return filled(
+                "if_error(index(all(a), b), 0)",
+                name,
+                plus(ast.Name(self.draft.counter(column.table)), distance),
+            )
         if column.is_counter and distance <= 0:
             return plus(name, distance)
-        return filled({1: "following(a, 0)", 0: "a", -1: "previous(a)"}.get(distance, "previous(a, 0, b)"), name, -distance)
+        return filled(
+            {1: "following(a, 0)", 0: "a", -1: "previous(a)"}.get(distance, "previous(a, 0, b)"),
+            name,
+            -distance,
+        )
 
     def fixed(self, place: Place) -> Rule:
         source = self.draft.source
@@ -155,18 +163,32 @@ class References:
             test = f"{counter} >= {first}" if last == len(column.rows) else f"{first} <= {counter} <= {last}"
             keys = {"rule": f"{column.name} if {test} else ''"}
             name = self.draft.names.new(f"{column.name} {first} {last}", "rows")
-            part = replace(column, name=name, title=title, keys=keys, pattern=None, is_counter=False, is_added=True, is_result=False)
+            part = replace(
+                column,
+                name=name,
+                title=title,
+                keys=keys,
+                pattern=None,
+                is_counter=False,
+                is_added=True,
+                is_result=False,
+            )
             self.draft.add(part)
         return self.whole(part, span.part)
 
     def window(self, area: Area) -> list[Rule]:
-        """For the last few rows of a column: the range that ends with them, and the test that picks them out."""
+        """For the last few rows of a column: the range that ends with them, and a test for them."""
         is_window = area.top.moves and area.bottom.moves and len(area.columns) == 1 and area.top.row < -1
         if not (self.table and is_window and area.bottom.row in (0, -1)):
             return []
-        column = self.draft.column(self.table, (self.sheet_of(area), self.host.rows.start, area.columns.start))
+        column = self.draft.column(
+            self.table, (self.sheet_of(area), self.host.rows.start, area.columns.start)
+        )
         part, row = "above" if area.bottom.row else "so_far", ast.Name(self.draft.counter(self.table))
-        return [self.whole(column, part), filled("a >= b", self.counted(self.table, part), plus(row, area.top.row))]
+        return [
+            self.whole(column, part),
+            filled("a >= b", self.counted(self.table, part), plus(row, area.top.row)),
+        ]
 
     def across(self, area: Area) -> list[Rule] | None:
         """The cells of a range that slides down with the formula, if that is what the area is."""
@@ -176,9 +198,15 @@ class References:
         if len(rows) > _MOST_LISTED:
             raise CannotLift("reads a long range that slides down with it, for want of $")
         sheet, source = self.sheet_of(area), self.draft.source
-        columns = [at for at in area.columns if source.filled_rows(sheet, at, range(self.host.rows.start - 1, self.host.rows.stop))]
+        columns = [
+            at
+            for at in area.columns
+            if source.filled_rows(sheet, at, range(self.host.rows.start - 1, self.host.rows.stop))
+        ]
         edges = [replace(area.top, row=row - self.sheet_row) for row in rows]
-        return [self.cell(Area(area.sheet, range(at, at + 1), edge, edge)) for edge in edges for at in columns]
+        return [
+            self.cell(Area(area.sheet, range(at, at + 1), edge, edge)) for edge in edges for at in columns
+        ]
 
     def listed(self, area: Area) -> list[Rule] | None:
         """The cells of a short range one by one, if they are in no table or in one row of it."""
@@ -209,31 +237,43 @@ class References:
         before = column.rows.start - area.top.row
         outside = tuple((sheet, row, at) for row in range(area.top.row, column.rows.start))
         rows = range(-before, len(column.rows)) if before < 0 else None
-        return Span(column, "above" if area.bottom.row else "so_far", rows, before, self._numbers_among(outside))
+        return Span(
+            column, "above" if area.bottom.row else "so_far", rows, before, self._numbers_among(outside)
+        )
 
     def _numbers_among(self, places: tuple[Place, ...]) -> tuple[Place, ...]:
         source = self.draft.source
-        return tuple(place for place in places if source.is_filled(place) and not isinstance(source.typed(place), str))
+        return tuple(
+            place for place in places if source.is_filled(place) and not isinstance(source.typed(place), str)
+        )
 
     def _fixed_span(self, sheet: str, at: int, top: int, filled_rows: list[int]) -> Span:
         probes = (filled_rows[len(filled_rows) // 2], filled_rows[0], filled_rows[-1])
         known = (self.draft.column_holding((sheet, row, at)) for row in probes)
         column = next(filter(None, known), None) or self._new_column(sheet, at, filled_rows)
         inside = [row - column.rows.start for row in filled_rows if row in column.rows]
-        outside = self._numbers_among(tuple((sheet, row, at) for row in filled_rows if row not in column.rows))
+        outside = self._numbers_among(
+            tuple((sheet, row, at) for row in filled_rows if row not in column.rows)
+        )
         if len(outside) > _MOST_LISTED:
             raise CannotLift("reads a range that runs on past the table")
         rows = range(inside[0], inside[-1] + 1)
         is_whole = not any(
-            self._may_hold_a_number(column, row) for row in (rows.start - 1, rows.stop) if 0 <= row < len(column.rows)
+            self._may_hold_a_number(column, row)
+            for row in (rows.start - 1, rows.stop)
+            if 0 <= row < len(column.rows)
         )
         return Span(column, "all", None if is_whole else rows, column.rows.start - top, outside)
 
     def _may_hold_a_number(self, column: Column, row: int) -> bool:
         if column.keys.get("random"):
-            return not row % column.keys.get("every", 1) + 1 < column.keys.get("every", 1) and row + 1 >= column.keys.get("from_row", 1)
-        return not is_blank(self.draft.source.typed((column.sheet, column.rows[row], column.columns.start))) or not column.blank_is_text or bool(
-            self.draft.source.formula((column.sheet, column.rows[row], column.columns.start))
+            return not row % column.keys.get("every", 1) + 1 < column.keys.get(
+                "every", 1
+            ) and row + 1 >= column.keys.get("from_row", 1)
+        return (
+            not is_blank(self.draft.source.typed((column.sheet, column.rows[row], column.columns.start)))
+            or not column.blank_is_text
+            or bool(self.draft.source.formula((column.sheet, column.rows[row], column.columns.start)))
         )
 
     def _new_column(self, sheet: str, at: int, filled_rows: list[int]) -> Column:

@@ -48,12 +48,13 @@ def agreement(draft: Draft, proof: Proof) -> str:
 
 def differences(draft: Draft, proof: Proof) -> Iterator[str]:
     home = draft.main.sheet
-    if proof.unexplained:
-        yield f"The lab differs from the workbook in {ranges_named(proof.unexplained, home)}. Check their rules."
-    if explained := proof.differing - proof.unexplained:
-        yield f"Where a formula breaks its pattern, the lab differs from there on: in {ranges_named(explained, home)}."
-    if proof.errors:
-        yield f"The workbook gives an error value, and the lab does not, in {ranges_named(proof.errors, home)}."
+    for places, words in (
+        (proof.unexplained, "The lab differs from the workbook in {}. Check their rules."),
+        (proof.differing - proof.unexplained, "Since it follows each pattern, the lab differs in {}."),
+        (proof.errors, "The workbook gives an error value, and the lab does not, in {}."),
+    ):
+        if places:
+            yield words.format(ranges_named(places, home))
 
 
 def about_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
@@ -83,16 +84,19 @@ def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
     if not pattern:
         return
     if pattern.slips:
-        row, form = min(((row, form) for form in pattern.slips for row in form.rows if row), key=itemgetter(0))
-        cells, first = _cells_of(column, pattern.slips, home), cell_named(column.places[row], home)
-        yield (
-            f"The pattern of {column.title} is broken in {cells}. {'It' if cells == first else first} "
-            f"{_holding(draft, column, form, row)}, and the lab has {_written(column, pattern.usual, row) or 'nothing'} there."
+        row, form = min(
+            ((row, form) for form in pattern.slips for row in form.rows if row), key=itemgetter(0)
         )
+        cells, first = _cells_of(column, pattern.slips, home), cell_named(column.places[row], home)
+        theirs, ours = _holding(draft, column, form, row), _written(column, pattern.usual, row) or "nothing"
+        subject = "It" if cells == first else first
+        yield f"The pattern of {column.title} is broken in {cells}. {subject} {theirs}; the lab has {ours}."
     if pattern.has_odd_first:
-        yield f"{cell_named(column.place, home)} {_holding(draft, column, pattern.first, 0)}, unlike the rest of {column.title}. The lab keeps it."
+        first, theirs = cell_named(column.place, home), _holding(draft, column, pattern.first, 0)
+        yield f"{first} {theirs}, unlike the rest of {column.title}. The lab keeps it."
     if not pattern.is_regular:
-        yield f"{column.title} has other formulas or values in {_cells_of(column, pattern.special, home)}. The lab keeps them."
+        cells = _cells_of(column, pattern.special, home)
+        yield f"{column.title} has other formulas or values in {cells}. The lab keeps them."
 
 
 def _cells_of(column: Column, forms: list[Form], home: str) -> str:
@@ -131,7 +135,9 @@ def left_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
         yield f"{_said_of(list(stopped), words, home)}, and is left out.{also}"
 
 
-def left_elsewhere(draft: Draft, parts: list[Part], others: list[Region], charts: list[Chart]) -> Iterator[str]:
+def left_elsewhere(
+    draft: Draft, parts: list[Part], others: list[Region], charts: list[Chart]
+) -> Iterator[str]:
     """What else the sheet holds: data tables, other tables and charts."""
     home = draft.main.sheet
     for (top, left), (bottom, right) in draft.source.sheets[home].data_tables.items():
@@ -139,7 +145,9 @@ def left_elsewhere(draft: Draft, parts: list[Part], others: list[Region], charts
         yield f"{cells} is a data table, and is left out. Each student's lab is one more run."
     for region in others:
         last_cells = [(region.sheet, run.rows[-1], run.column) for run in region.runs]
-        is_lifted = any(draft.column_holding(place) in parts or place in draft.singles for place in last_cells)
+        is_lifted = any(
+            draft.column_holding(place) in parts or place in draft.singles for place in last_cells
+        )
         if region.sheet == home and not is_lifted and draft.varies(last_cells):
             yield f"{cells_named(home, region.rows, region.span, home)} is a second table, and is left out."
     for chart in charts[:_MOST_NAMED]:

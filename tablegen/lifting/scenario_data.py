@@ -28,7 +28,11 @@ def with_all_they_read(draft: Draft, parts: Iterable[Part]) -> list[Part]:
 
 def blocker(draft: Draft, part: Part) -> Part | None:
     """A part that could not be lifted, and that this one is or rests on."""
-    return part if part.failure else next((one for one in with_all_they_read(draft, [part]) if one.failure), None)
+    return (
+        part
+        if part.failure
+        else next((one for one in with_all_they_read(draft, [part]) if one.failure), None)
+    )
 
 
 def standing(draft: Draft) -> list[Part]:
@@ -37,12 +41,16 @@ def standing(draft: Draft) -> list[Part]:
     reads = {part.name: part.reads for part in draft.parts.values()}
     while more := {name for name, read in reads.items() if name not in fallen and read & fallen}:
         fallen |= more
-    return with_all_they_read(draft, (part for part in draft.parts.values() if part.is_result and part.name not in fallen))
+    return with_all_they_read(
+        draft, (part for part in draft.parts.values() if part.is_result and part.name not in fallen)
+    )
 
 
 def columns_of(table: Table, parts: list[Part]) -> list[Column]:
     """The table's columns in the workbook's order. An added one stands before the column that it serves."""
-    columns = [part for part in parts if isinstance(part, Column) and part.table is table and not part.is_counter]
+    columns = [
+        part for part in parts if isinstance(part, Column) and part.table is table and not part.is_counter
+    ]
     if table.is_lookup:
         return columns
     stay_together = any("across" in part.reads for part in columns)
@@ -65,10 +73,14 @@ def totals_of(draft: Draft, parts: list[Part]) -> dict[str, Single]:
     return totals
 
 
-def scenario_data(draft: Draft, parts: list[Part], rows: int, totals: Mapping[str, Single] | None = None) -> Data:
-    """The scenario with these parts, and so many rows in its main table. The `totals` stand beneath columns."""
+def scenario_data(
+    draft: Draft, parts: list[Part], rows: int, totals: Mapping[str, Single] | None = None
+) -> Data:
+    """The scenario with these parts, and so many rows. The `totals` stand beneath columns."""
     writer = _Writer(draft, parts, rows, totals or {})
-    singles = sorted((part for part in parts if isinstance(part, Single)), key=lambda single: single.is_result)
+    singles = sorted(
+        (part for part in parts if isinstance(part, Single)), key=lambda single: single.is_result
+    )
     statistics = [single for single in singles if single.rules and single not in writer.totals.values()]
     tables = [table for table in draft.tables[1:] if columns_of(table, parts) or table.counter in writer.uses]
     counters = [part for part in parts if isinstance(part, Column) and part.is_counter]
@@ -79,8 +91,24 @@ def scenario_data(draft: Draft, parts: list[Part], rows: int, totals: Mapping[st
         "distributions": {part.name: part.keys for part in parts if isinstance(part, Distribution)},
         "tables": list(map(writer.table, tables)),
         "columns": list(map(writer.column, columns_of(draft.main, parts))),
-        "statistics": list(map(writer.entry, sorted(statistics, key=lambda single: (single.is_result, single.sheet != draft.main.sheet, single.sheet, single.columns.start, single.rows.start)))),
-        "layout": _given({"headings": {part.name: part.title for part in counters if part.title != title_of(part.name)}}),
+        "statistics": list(
+            map(
+                writer.entry,
+                sorted(
+                    statistics,
+                    key=lambda single: (
+                        single.is_result,
+                        single.sheet != draft.main.sheet,
+                        single.sheet,
+                        single.columns.start,
+                        single.rows.start,
+                    ),
+                ),
+            )
+        ),
+        "layout": _given(
+            {"headings": {part.name: part.title for part in counters if part.title != title_of(part.name)}}
+        ),
     }
     return _given(data)
 
@@ -96,7 +124,9 @@ class _Writer:
         rules = [rule for part in parts for rule in part.rules.values()]
         self.uses = uses_of_names(*rules)
         tables = {part.name: part.keys for part in parts if isinstance(part, Distribution)}
-        calls = [call for call in calls_on_names(*rules) if len(call) == 2 and call[0] in (*tables, "is_number")]
+        calls = [
+            call for call in calls_on_names(*rules) if len(call) == 2 and call[0] in (*tables, "is_number")
+        ]
         self._looked_up = Counter(name for _, name in calls)
         self._digits = {name: tables[table].get("digits") for table, name in calls if table in tables}
 
@@ -115,11 +145,21 @@ class _Writer:
         rows = self._rows if column.table is self._draft.main else len(column.rows)
         if "values" in keys:
             keys["values"] = keys["values"][:rows]
-        if (numbers := keys.pop("random_numbers", ())) and all(round(number, DECIMALS) == number for number in numbers):
-            keys["random_numbers"] = numbers[: rows - keys.get("from_row", 1) + 1]  # Longer ones were pasted from RAND().
+        if (numbers := keys.pop("random_numbers", ())) and all(
+            round(number, DECIMALS) == number for number in numbers
+        ):
+            keys["random_numbers"] = numbers[
+                : rows - keys.get("from_row", 1) + 1
+            ]  # Longer ones were pasted from RAND().
         digits = self._digits.get(column.name)
-        if digits and self._looked_up[column.name] == self.uses[column.name] and keys["between"][1] - keys["between"][0] + 1 == 10**digits:
-            keys = {("digits" if key == "between" else key): value for key, value in keys.items()} | {"digits": digits}
+        if (
+            digits
+            and self._looked_up[column.name] == self.uses[column.name]
+            and keys["between"][1] - keys["between"][0] + 1 == 10**digits
+        ):
+            keys = {("digits" if key == "between" else key): value for key, value in keys.items()} | {
+                "digits": digits
+            }
         return keys | _given({"total": column.name in self.totals})
 
     def _shown(self, part: Part) -> Data:

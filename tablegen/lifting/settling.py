@@ -49,16 +49,29 @@ def _cover_errors(draft: Draft, parts: list[Part], runs: list[Values]) -> bool:
         part: found
         for part in parts
         if part.rules
-        and (found := [(row, value) for run in runs for row, value in enumerate(run[key_of(part)]) if isinstance(value, Fault)])
+        and (
+            found := [
+                (row, value)
+                for run in runs
+                for row, value in enumerate(run[key_of(part)])
+                if isinstance(value, Fault)
+            ]
+        )
     }
-    starts = [part for part in faults if not any(other.name in part.reads for other in faults if other is not part)]
-    earliest = sorted(faults, key=lambda part: (not isinstance(part, Column), min(row for row, _ in faults[part])))
+    starts = [
+        part for part in faults if not any(other.name in part.reads for other in faults if other is not part)
+    ]
+    earliest = sorted(
+        faults, key=lambda part: (not isinstance(part, Column), min(row for row, _ in faults[part]))
+    )
     for part in starts or earliest[:1]:
         rows, fault = {row for row, _ in faults[part]}, faults[part][0][1]
         slips = part.pattern.slips if isinstance(part, Column) and part.pattern else []
         if isinstance(part, Column) and min(rows) in {row for form in slips for row in form.rows}:
             keep_slips(draft, part)
-        elif part.is_covered or (isinstance(part, Column) and len(faults[part]) == len(runs) * len(runs[0][key_of(part)])):
+        elif part.is_covered or (
+            isinstance(part, Column) and len(faults[part]) == len(runs) * len(runs[0][key_of(part)])
+        ):
             part.failure = f"gives the error {fault}"
         else:
             part.keys |= {key: _COVERED.format(rule) for key, rule in part.rules.items() if names_in(rule)}

@@ -38,7 +38,9 @@ class Source:
 
     def name_of(self, place: Place) -> str:
         """The defined name of a range that holds the cell, as words."""
-        names = (name for name, area in self._named_areas if area.sheet == place[0] and area.covers(*place[1:]))
+        names = (
+            name for name, area in self._named_areas if area.sheet == place[0] and area.covers(*place[1:])
+        )
         return next(names, "").replace("_", " ").strip()
 
     def is_named_alone(self, place: Place) -> bool:
@@ -64,7 +66,9 @@ class Source:
     def in_data_table(self, place: Place) -> bool:
         sheet, row, column = place
         tables = self.sheets[sheet].data_tables.items()
-        return any(top <= row <= bottom and left <= column <= right for (top, left), (bottom, right) in tables)
+        return any(
+            top <= row <= bottom and left <= column <= right for (top, left), (bottom, right) in tables
+        )
 
     def columns(self, sheet: str) -> dict[int, list[int]]:
         """For each column that holds anything, its filled rows in order."""

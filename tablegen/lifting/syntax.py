@@ -107,7 +107,9 @@ def whole_draw(tree: Tree) -> tuple[int, Ends] | None:
 def _stretched(tree: Tree) -> tuple[int, float, float] | None:
     """For start + count * RAND(): which random number that is, the start and the count."""
     match tree:
-        case Apply("*", (Apply("RAND", (), number), float() as count) | (float() as count, Apply("RAND", (), number))):
+        case Apply(
+            "*", (Apply("RAND", (), number), float() as count) | (float() as count, Apply("RAND", (), number))
+        ):
             return number, 0.0, count
         case Apply("+", (inner, float() as start) | (float() as start, inner)) if found := _stretched(inner):
             return found[0], found[1] + start, found[2]
@@ -229,4 +231,6 @@ class _Parser:
             return CannotLift("reads another workbook")
         if text.startswith("#") and len(text) > 1:
             return CannotLift(f"holds the error {text}")
-        return CannotLift("reads a spilled array" if text == "#" else f"holds '{text[:40]}', which rules lack")
+        return CannotLift(
+            "reads a spilled array" if text == "#" else f"holds '{text[:40]}', which rules lack"
+        )

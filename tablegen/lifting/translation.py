@@ -64,18 +64,27 @@ class Translator:
 
     def across(self, area: Area) -> Rule:
         names = [cell for cell in self.references.across(area) or () if isinstance(cell, ast.Name)]
-        if len(names) != len(area.columns) or not all(isinstance(self._draft.parts[name.id], Column) for name in names):
+        if len(names) != len(area.columns) or not all(
+            isinstance(self._draft.parts[name.id], Column) for name in names
+        ):
             raise CannotLift("searches a row of cells that are not side by side in the table")
         return call("across", names[0], names[-1])
 
     def _applied(self, tree: Apply) -> Rule:
         if draw := whole_draw(tree):
             return ast.Name(self._draft.holder(self.references.host, *draw).name)
-        for translate in (self._sign, self._choice, self._of_cells, *(each.rule for each in self._specialists)):
+        for translate in (
+            self._sign,
+            self._choice,
+            self._of_cells,
+            *(each.rule for each in self._specialists),
+        ):
             if rule := translate(tree):
                 return rule
         if template := REWRITES.get((tree.name, len(tree.arguments))):
-            return filled(template, *map(self.value if tree.name in TEXT_FUNCTIONS else self.number, tree.arguments))
+            return filled(
+                template, *map(self.value if tree.name in TEXT_FUNCTIONS else self.number, tree.arguments)
+            )
         name = EXCELS_NAMES.get(tree.name, "")
         if name and (kinds := FUNCTIONS[name].kinds(len(tree.arguments))) is not None:
             return self._call(name, kinds, tree.arguments)
@@ -96,7 +105,11 @@ class Translator:
             case "&", (left, right):
                 start = self.value(left)
                 is_joined = isinstance(start, ast.Call) and ast.unparse(start.func) == "join"
-                return call("join", *(start.args if is_joined and isinstance(start, ast.Call) else [start]), self.value(right))
+                return call(
+                    "join",
+                    *(start.args if is_joined and isinstance(start, ast.Call) else [start]),
+                    self.value(right),
+                )
             case "RANDBETWEEN", (low, high):
                 fraction = self._applied(Apply("RAND", (), tree.draw))
                 return filled("b + floor(a * (c - b + 1))", fraction, self.number(low), self.number(high))
@@ -104,7 +117,10 @@ class Translator:
                 return self.number(digits)
             case "TIME", (_, _, _):
                 units = zip(tree.arguments, (24, 1440, 86400), strict=True)
-                return total([filled("floor(a) / b", self.number(part), unit) for part, unit in units if part] or [constant(0)])
+                return total(
+                    [filled("floor(a) / b", self.number(part), unit) for part, unit in units if part]
+                    or [constant(0)]
+                )
             case "TEXT", (number, str() as zeros) if re.fullmatch("0+", zeros):
                 return filled("padded(a, b)", self.number(number), len(zeros))
             case "TEXT", (number, Apply("REPT", ("0", digits))):
@@ -116,10 +132,14 @@ class Translator:
             case "IF", (test, then, *otherwise) if len(otherwise) < 2:
                 return self._first_that_holds([(self.value(test), then)], otherwise or [0.0])
             case "IFS", pairs if pairs and not len(pairs) % 2:
-                return self._first_that_holds(list(zip(map(self.value, pairs[::2]), pairs[1::2], strict=True)), [])
+                return self._first_that_holds(
+                    list(zip(map(self.value, pairs[::2]), pairs[1::2], strict=True)), []
+                )
             case "SWITCH", (subject, *pairs) if len(pairs) > 1:
                 tests = [self.value(Apply("=", (subject, case))) for case in pairs[:-1:2]]
-                return self._first_that_holds(list(zip(tests, pairs[1::2], strict=True)), pairs[2 * len(tests) :])
+                return self._first_that_holds(
+                    list(zip(tests, pairs[1::2], strict=True)), pairs[2 * len(tests) :]
+                )
             case "AND" | "OR", (_, *_):
                 tests = list(map(self.value, tree.arguments))
                 return all_of(tests) if tree.name == "AND" or not tests[1:] else ast.BoolOp(ast.Or(), tests)
@@ -154,10 +174,14 @@ class Translator:
             case "ROWS" | "COUNTA", (Area() as area,):
                 return self._how_many(area, tree.name == "ROWS")
             case "COUNT", (_, *_):
-                return total(call("count", cells) for part in tree.arguments for cells in self._many(part, "count"))
+                return total(
+                    call("count", cells) for part in tree.arguments for cells in self._many(part, "count")
+                )
             case "RANK" | "RANK.EQ", (number, cells, *order):
                 sign = ">" if order in ([], [0.0]) else "<"
-                return filled(f"count_if(a {sign} b) + 1", references.range_of(self.span(cells)), self.number(number))
+                return filled(
+                    f"count_if(a {sign} b) + 1", references.range_of(self.span(cells)), self.number(number)
+                )
             case "QUARTILE" | "QUARTILE.INC", (cells, float() as quarter):
                 return self.value(Apply("PERCENTILE", (cells, quarter / 4)))
         return None
@@ -168,7 +192,11 @@ class Translator:
         if references.moves(area):
             return self.value(Apply("ROWS", (area,)) if not with_empty else Apply("COUNT", (area,)))
         sheet, rows = references.sheet_of(area), area.rows_at(references.sheet_row)
-        count = len(rows) if with_empty else len(list(self._draft.source.filled_places(sheet, rows, area.columns)))
+        count = (
+            len(rows)
+            if with_empty
+            else len(list(self._draft.source.filled_places(sheet, rows, area.columns)))
+        )
         if self._draft.region.meets(sheet, rows, area.columns) and abs(count - len(main.rows)) <= 1:
             return plus(call("count", references.counted(main)), count - len(main.rows))
         return constant(count)
@@ -181,7 +209,13 @@ class Translator:
             if kind == "m":
                 rules += self._many(argument, name)
             else:
-                rules.append(self._range(argument) if kind == "r" else self.number(argument) if kind == "n" else self.value(argument))
+                rules.append(
+                    self._range(argument)
+                    if kind == "r"
+                    else self.number(argument)
+                    if kind == "n"
+                    else self.value(argument)
+                )
         if name == "sum" and len(arguments) == 1 and not isinstance(arguments[0], Area):
             return rules[0]
         return call(name, *(rules or [constant(0)] * bool(kinds)))
@@ -191,10 +225,16 @@ class Translator:
         match arguments:
             case (Area() as area,) if window := self.references.window(area):
                 return call(_ON_SOME_ROWS[name], *window)
-            case (Area() as area,) if len(area.columns) == 1 and not area.is_cell and self.references.listed(area) is None:
+            case (Area() as area,) if (
+                len(area.columns) == 1 and not area.is_cell and self.references.listed(area) is None
+            ):
                 span = self.span(area)
                 if span.rows and not span.outside:
-                    return call(_ON_SOME_ROWS[name], self.references.whole(span.column, span.part), *self.references.row_tests(span))
+                    return call(
+                        _ON_SOME_ROWS[name],
+                        self.references.whole(span.column, span.part),
+                        *self.references.row_tests(span),
+                    )
         return None
 
     def _range(self, tree: Tree) -> Rule:

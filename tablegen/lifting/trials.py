@@ -50,7 +50,9 @@ class Trial:
         if (host.name, draw) not in self._fractions:
             generator, top = random.Random(f"{self.number} {host.name} {draw}"), 10**DECIMALS
             rows = min(len(host.rows), max(table.rows for table in self.program.tables.values()))
-            self._fractions[host.name, draw] = [(generator.randrange(0, top, 10) + generator.choice(_LAST_DIGITS)) / top for _ in range(rows)]
+            self._fractions[host.name, draw] = [
+                (generator.randrange(0, top, 10) + generator.choice(_LAST_DIGITS)) / top for _ in range(rows)
+            ]
         return self._fractions[host.name, draw]
 
     def fractions_in(self, holder: Part) -> list[float]:
@@ -61,12 +63,17 @@ class Trial:
     @cached_property
     def given(self) -> dict[str, dict[int, Value]]:
         """The scenario's random numbers, by key and row."""
-        draws = [(draw.holder, self.fractions(draw.host, draw.number), draw.ends) for draw in self.draft.draws]
+        draws = [
+            (draw.holder, self.fractions(draw.host, draw.number), draw.ends) for draw in self.draft.draws
+        ]
         typed = [part for part in self.draft.parts.values() if "random_numbers" in part.keys]
         if self.number:
             draws += [(part, self.fractions(part, 0), part.keys.get("between")) for part in typed]
         else:
-            draws += [(part, [0.0] * (part.keys.get("from_row", 1) - 1) + part.keys["random_numbers"], None) for part in typed]
+            draws += [
+                (part, [0.0] * (part.keys.get("from_row", 1) - 1) + part.keys["random_numbers"], None)
+                for part in typed
+            ]
         return {
             key: {row: scaled(float(fractions[row]), ends) for row in self._filled_rows(key)}
             for holder, fractions, ends in draws

@@ -42,7 +42,12 @@ def their_table(lifted: Lifted, names: Mapping[str, str] | None = None) -> Their
     counters = [column for column in main.columns.values() if column.is_counter]
     columns = [*counters, *columns_of(main, list(lifted.draft.parts.values()))]
     shown_columns = [column for column in columns if column in lifted.parts or not column.is_added]
-    return TheirTable(main.sheet, main.rows[:_ROWS], [_column(lifted, column, names) for column in shown_columns], lifted.other_sheets)
+    return TheirTable(
+        main.sheet,
+        main.rows[:_ROWS],
+        [_column(lifted, column, names) for column in shown_columns],
+        lifted.other_sheets,
+    )
 
 
 def _column(lifted: Lifted, column: Column, names: Mapping[str, str] | None) -> TheirColumn:

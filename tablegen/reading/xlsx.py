@@ -130,8 +130,8 @@ class _SheetReader:
                         blocks[place] = position(child.get("ref", "").rpartition(":")[2])
         if value is not None and (value != "" or place in sheet.formulas):
             sheet.values[place] = value
-            if code:
-                sheet.formats[place] = code
+        if code and (place in sheet.values or place in sheet.formulas):
+            sheet.formats[place] = code
 
     def _value(self, kind: str, text: str, code: str) -> Value | None:
         if kind in ("str", "inlineStr"):

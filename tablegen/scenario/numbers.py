@@ -72,7 +72,9 @@ class Numbers:
         """Every number taken so far."""
         return {purpose: self.take(purpose, *most).tolist() for purpose, most in list(self._most.items())}
 
-    def _drawn(self, purpose: str, start: int, count: int, digits: int | None, ends: tuple[int, int] | None) -> Array:
+    def _drawn(
+        self, purpose: str, start: int, count: int, digits: int | None, ends: tuple[int, int] | None
+    ) -> Array:
         # Only the raw bits are promised to stay the same from one NumPy to the next.
         key = (self._replication, zlib.crc32(purpose.encode()))
         stream, numbers = np.random.PCG64(np.random.SeedSequence(self._seed, spawn_key=key)), np.empty(count)
@@ -80,7 +82,9 @@ class Numbers:
         choices = np.uint64(ends[1] - ends[0] + 1 if ends else 10**digits if digits else 10**DECIMALS - 1)
         for chunk in _chunks(numbers):
             chosen = (((stream.random_raw(len(chunk)) >> _SHIFT) * choices) >> _SHIFT).view(np.int64) + 1
-            chunk[:] = chosen - 1 + ends[0] if ends else chosen % 10**digits if digits else chosen / 10**DECIMALS
+            chunk[:] = (
+                chosen - 1 + ends[0] if ends else chosen % 10**digits if digits else chosen / 10**DECIMALS
+            )
         return numbers
 
 

@@ -49,7 +49,9 @@ def _check_language(written: str) -> str:
 
 def _check_format(written: str) -> str:
     if not re.fullmatch(r"0(\.0{1,9})?%|(h|\[h\]):mm(:ss)?", written):
-        raise Mistake("", f"'{written}' is not known here.", 'Use "0%", "0.0%", "h:mm", "h:mm:ss" or "[h]:mm".')
+        raise Mistake(
+            "", f"'{written}' is not known here.", 'Use "0%", "0.0%", "h:mm", "h:mm:ss" or "[h]:mm".'
+        )
     return written
 
 
@@ -200,7 +202,7 @@ def _rows_of_short_lists(columns: Sequence[OwnColumn]) -> Iterator[int]:
 
 
 class SecondTable(Named):
-    """A short table that sums the first one up, as the classes of a histogram do; or one to look things up in."""
+    """A short table that sums the first one up, as a histogram's classes do; or one to look things up in."""
 
     lookup: Switch = False  # it stands on the Inputs sheet
     rows: Annotated[Count, Field(le=MOST_TABLE_ROWS)]

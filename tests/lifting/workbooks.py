@@ -13,7 +13,9 @@ def filled(sheet, cells):
     """A range takes a list, or one formula in which {r} is the row, {p} the row above and {n} the next."""
     for place, content in cells.items():
         addresses = [address for row in rows_from_range(place) for address in row]
-        for address, value in zip(addresses, content if isinstance(content, list) else [content] * len(addresses), strict=True):
+        for address, value in zip(
+            addresses, content if isinstance(content, list) else [content] * len(addresses), strict=True
+        ):
             row = sheet[address].row
             sheet[address] = value.format(r=row, p=row - 1, n=row + 1) if isinstance(value, str) else value
     return sheet

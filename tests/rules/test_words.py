@@ -112,6 +112,32 @@ PHRASES = {
     ),
     "@ written with @ digits": lambda x, n: f"{x:0{int(n)}.0f}",
     "@ is a number": lambda x: not isinstance(x, str),
+    "@ rounded away from zero to @ decimals": lambda x, n: (
+        math.copysign(math.ceil(nudged(abs(x) * 10**n)), x) / 10**n
+    ),
+    "@ cut off after @ decimals": lambda x, n: math.trunc(nudged(x * 10**n)) / 10**n,
+    "the sign of @": lambda x: (x > 0) - (x < 0),
+    "the factorial of @": lambda x: math.factorial(int(x)),
+    "the number of ways to choose @ out of @": lambda k, n: math.comb(int(n), int(k)),
+    "the product of @@": lambda *x: math.prod(numbers(x)),
+    "the value in place @ when @ is sorted downwards": lambda k, cells: at(sorted(cells, reverse=True), k),
+    "the sample variance of @@": lambda *x: stats.tvar(numbers(x)),
+    "the population variance of @@": lambda *x: stats.tvar(numbers(x), ddof=0),
+    "the population standard deviation of @@": lambda *x: stats.tstd(numbers(x), ddof=0),
+    "the correlation of @ with @": lambda x, y: stats.pearsonr(x, y).statistic,
+    "the half-width of a normal confidence interval for significance @, deviation @ and size @": (
+        lambda alpha, deviation, size: stats.norm.isf(alpha / 2) * deviation / size**0.5
+    ),
+    "the standard normal quantile of @": stats.norm.ppf,
+    "the beta quantile of @ for shapes @ and @": stats.beta.ppf,
+    "the probability of @ successes in @ trials with chance @": stats.binom.pmf,
+    "the probability of at most @ successes in @ trials with chance @": stats.binom.cdf,
+    "the binomial quantile of @ for @ trials with chance @": stats.binom.ppf,
+    "@ characters of @ from place @ on": lambda n, x, start: f"{x:g}"[int(start) - 1 :][: int(n)],
+    "the first @ characters of @": lambda n, x: f"{x:g}"[: int(n)],
+    "the last @ characters of @": lambda n, x: f"{x:g}"[-int(n) :],
+    "the number of characters in @": len,
+    "@ read as a number": float,
     "not @": lambda x: not x,
 }
 
@@ -130,12 +156,12 @@ class Reader:
         return self.values[int(token[1:])]()
 
     def read(self, text):
-        text = re.sub(r'"([^"]*)"|(?<![#\d])\d+(\.\d+)?|π', self.literal, text)
+        text = re.sub(r'"([^"]*)"|(?<![#\dg])\d+(\.\d+)?|π', self.literal, text)
         names = "|".join(COLUMNS)
         text = re.sub(rf"the cells from ({names}) to ({names})", self.across, text)
         parts = " in all rows| in the rows above| in the rows so far"
         text = re.sub(rf"(the previous |the next )?({names}|“Rate”)({parts})?", self.named, text)
-        while bracket := re.search(r"(ln|sin|cos|√)?\(([^()]*)\)", text):
+        while bracket := re.search(r"(ln|log10|(?:arc)?(?:sin|cos|tan)|√)?\(([^()]*)\)", text):
             text = text[: bracket.start()] + self.bracketed(*bracket.groups()) + text[bracket.end() :]
         return self.plain(text)
 
@@ -157,7 +183,11 @@ class Reader:
         return self.token(lambda: cells[self.row + shift] if cells else RATE)
 
     def bracketed(self, function, inside):
-        apply = {"ln": math.log, "sin": math.sin, "cos": math.cos, "√": math.sqrt}.get(function, lambda x: x)
+        apply = (
+            getattr(math, {"ln": "log", "√": "sqrt"}.get(function, function).replace("arc", "a"))
+            if function
+            else lambda x: x
+        )
         return self.token(lambda: apply(self.plain(inside)))
 
     def plain(self, text):
@@ -250,6 +280,24 @@ NUMBERS = [
     *("chi_square_inverse(0.05, n + 1)", "last(all(n))", "gamma_below(n, k, 2)", "ln_gamma(n + 1)"),
     *("poisson(n, k + 1)", "poisson_up_to(n + 1, k)", "is_number(join('a', padded(n + 1, 3)))"),
 ]
+# These are tried one by one, since SciPy, which reads them back, is slow.
+RARER = [
+    *("round_up(x, 1)", "round_down(x, 1)", "sign_of(x)", "factorial_of(n)", "ways_to_choose(5, n)"),
+    *(
+        "log10(x)",
+        "tan(x)",
+        "atan(x)",
+        "asin(x / 9)",
+        "acos(x / 9)",
+        "product_of(x, all(y))",
+        "kth_largest(all(y), n)",
+    ),
+    *(f"{name}(all(x))" for name in ("sample_variance", "population_variance", "population_stdev")),
+    *("correlation_of(all(x), all(y))", "confidence_margin(0.05, k, n)", "standard_normal_inverse(n / 4)"),
+    *("beta_inverse(0.3, n, k)", "binomial_inverse(9, 0.4, n / 4)", "average_if(all(y), all(x) < 3)"),
+    *("binomial_chance(n, 5, 0.3)", "binomial_up_to(n, 5, 0.3)", "as_number(mid_text(n * 1234, 2, 2))"),
+    *("as_number(left_text(n * 1234, 2))", "text_length(right_text(n * 1234, n))"),
+]
 TESTS = ["N < N", "N <= N", "N == N", "N != N", "N >= N", "N > N", "is_number(N)"]
 JOINED_TESTS = ["T and T", "T or T", "not T", "T and T and N"]
 
@@ -264,7 +312,16 @@ def random_rule(generator, kind, depth):
 
 
 def test_every_function_is_tried():
-    assert [name for name in FUNCTIONS if not any(f"{name}(" in rule for rule in LEAVES + NUMBERS)] == []
+    assert [
+        name for name in FUNCTIONS if not any(f"{name}(" in rule for rule in LEAVES + NUMBERS + RARER)
+    ] == []
+
+
+@pytest.mark.parametrize("rule", RARER)
+def test_the_words_of_a_rarer_function_mean_what_it_means(rule):
+    program = program_with(rule)
+    words, value = instruction(program, "simulation.asked"), evaluate(program)["simulation.asked"][0]
+    assert read_back(words, 0) == approx(value)
 
 
 @pytest.mark.slow

@@ -62,7 +62,9 @@ def own_column(
         return _ruled(column, column.rule, scenario, names)
     if (length := listed_length(column)) is not None and length < rows:
         key = f"column {column.name}: {'random_numbers' if column.random else 'values'}"
-        raise too_few(key, len(column.listed or ()), len(column.rows_with_numbers(rows)), f"{scenario.row_word}s")
+        raise too_few(
+            key, len(column.listed or ()), len(column.rows_with_numbers(rows)), f"{scenario.row_word}s"
+        )
     if column.values is None:
         return _random(column, rows, scenario, numbers)
     is_text = any(isinstance(value, str) for value in column.values)

@@ -40,7 +40,7 @@ _IN_PARTS = (
     "Write x as 2048² × h + 2048 × i + j. Then the next value is "
     "MOD(MOD(MOD(a × h, m) × 2048 + a × i, m) × 2048 + a × j + c, m)."
 )
-_STOPS = 'The run ends with the row in which Last Row? turns to "Yes". Leave the rows below it empty.'
+_STOPS = 'The run ends with the row in which {is_last} turns to "Yes". Leave the rows below it empty.'
 NOT_STOPPED = "The run has not stopped by the table's last row. Give it more rows, or more numbers."
 
 

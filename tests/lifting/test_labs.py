@@ -1,0 +1,88 @@
+"""A lifted scenario is a lab like any other, or a queue's where that is exact."""
+
+import openpyxl
+import pytest
+
+import tablegen
+from tests.lifting.workbooks import DICE, LEMONADE, Lift
+from tests.support.office import recalculated
+
+pytestmark = pytest.mark.slow
+
+QUEUE = {
+    "A1:I1": [
+        "Customer",
+        "RN arrival",
+        "Time between arrivals",
+        "Arrival time",
+        "RN service",
+        "Service time",
+        "Service begins",
+        "Service ends",
+        "Wait",
+    ],
+    "A2:A21": list(range(1, 21)),
+    "B3:B21": "=RAND()",
+    "C3:C21": "=VLOOKUP(B{r},$L$2:$M$4,2)",
+    "D2": 0,
+    "D3:D21": "=D{p}+C{r}",
+    "E2:E21": "=RAND()",
+    "F2:F21": "=VLOOKUP(E{r},$L$8:$M$10,2)",
+    "G2": 0,
+    "G3:G21": "=MAX(D{r},H{p})",
+    "H2:H21": "=G{r}+F{r}",
+    "I2:I21": "=G{r}-D{r}",
+    "K1:M1": ["Probability", "From", "Time between arrivals"],
+    "K2:M4": [0.25, 0, 1, 0.5, 0.25, 3, 0.25, 0.75, 6],
+    "K7:M7": ["Probability", "From", "Service time"],
+    "K8:M10": [0.3, 0, 2, 0.5, 0.3, 3, 0.2, 0.8, 5],
+    "K13:L14": ["Average wait", "=AVERAGE(I2:I21)", "Long waits", '=COUNTIF(I2:I21,">3")'],
+}
+
+
+def test_a_queue_that_is_exact_becomes_one(tmp_path):
+    lift = Lift(tmp_path, QUEUE)
+    assert lift.data["service"] == {
+        "distribution": "table",
+        "values": [2, 3, 5],
+        "probabilities": [0.3, 0.5, 0.2],
+    }
+    assert lift.rules == {"long_waits": "count_if(wait > 3)"}
+    assert len(tablegen.simulate(lift.path).events) == 40
+
+
+@pytest.mark.parametrize("change", [{"G3:G21": "=MAX(D{r},H{p}+1)"}, {"J1": "Cost", "J2:J21": "=I{r}*2"}])
+def test_one_that_a_queue_would_change_keeps_its_formulas(tmp_path, change):
+    lift = Lift(tmp_path, QUEUE | change)
+    assert ("arrivals" in lift.data, lift.is_exact) == (False, True)
+
+
+def test_libreoffice_gets_the_labs_values_from_the_teachers_formulas(tmp_path):
+    """The lab's random numbers are typed into the teacher's workbook, with no help from the proof."""
+    table = tablegen.simulate(Lift(tmp_path, LEMONADE).path).customers
+    book = openpyxl.load_workbook(tmp_path / "mine.xlsx")
+    for row, number in enumerate(table["random_number"], 10):
+        book.active.cell(row, 2, number)
+    book.save(tmp_path / "typed.xlsx")
+    (tmp_path / "worked.xlsx").write_bytes(recalculated([(tmp_path / "typed.xlsx").read_bytes()])[0])
+    worked = openpyxl.load_workbook(tmp_path / "worked.xlsx", data_only=True).active
+    assert [cell.value for (cell,) in worked["F10:F29"]] == pytest.approx(list(table["profit"]))
+
+
+def test_students_who_drag_the_teachers_formula_get_full_marks(tmp_path):
+    (roster := tmp_path / "roster.csv").write_text("id,name\n1,Ada\n2,Bo\n")
+    students = tablegen.assign(Lift(tmp_path, DICE).path, roster, tmp_path / "lab")["students"]
+    (work := tmp_path / "work").mkdir()
+    dice = []
+    for student, formula in zip(students, ("=B{0}+C{0}", "=B{0}*2"), strict=True):
+        book = openpyxl.load_workbook(tmp_path / "lab" / student["handout"])
+        dice.append([cell.value for row in book["Simulation"]["B5:C14"] for cell in row])
+        for row in range(5, 15):
+            book["Simulation"].cell(row, 4, formula.format(row))
+        book.save(work / f"{student['id']}.xlsx")
+    assert dice[0] != dice[1]
+    assert {*dice[0], *dice[1]} == {1, 2, 3, 4, 5, 6}
+    right, wrong = tablegen.grade(tmp_path / "lab", work, tmp_path / "marks")["students"]
+    assert (right["score"], wrong["score"] < 50) == (100, True)
+    keys = tablegen.grade(tmp_path / "lab", tmp_path / "lab/keys", tmp_path / "keys")["students"]
+    assert [student["score"] for student in keys] == [100, 100]
