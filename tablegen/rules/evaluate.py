@@ -123,6 +123,8 @@ class Calculator:
         match node:
             case nodes.Cell(key, shift):
                 cells = self._values[key]
+                if shift > 0:  # The usual rule may be tried in the last row, below which a sheet is empty.
+                    return lambda row: cells[row + shift] if row + shift < len(cells) else None
                 return (lambda row: cells[row + shift]) if shift else cells.__getitem__
             case nodes.Single(key):
                 single = self._values[key]

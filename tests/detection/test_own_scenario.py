@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import tablegen
-from tablegen.commands.new import Job, made
+from tablegen.commands.new import Job, _as_typed
 from tests.support import course_tables
 from tests.support.command import command
 
@@ -91,7 +91,7 @@ def test_the_scenario_gives_the_teachers_table_again(tmp_path, workers):
 def test_it_says_what_it_could_not_tell(tmp_path, seed, doubt):
     table = course_tables.table(seed)
     (path := tmp_path / table.name).write_bytes(table.content)
-    text, doubts, *_ = made(Job(path))
+    text, doubts, *_ = _as_typed(Job(path))
     assert doubt in " ".join(doubts)
     path.with_suffix(".toml").write_text(text, encoding="utf-8")
     assert tablegen.generate(path.with_suffix(".toml"), tmp_path / "lab.xlsx").exists()

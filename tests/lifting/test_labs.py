@@ -86,3 +86,11 @@ def test_students_who_drag_the_teachers_formula_get_full_marks(tmp_path):
     assert (right["score"], wrong["score"] < 50) == (100, True)
     keys = tablegen.grade(tmp_path / "lab", tmp_path / "lab/keys", tmp_path / "keys")["students"]
     assert [student["score"] for student in keys] == [100, 100]
+
+
+def test_a_choice_that_looks_at_the_next_row_can_be_assigned(tmp_path):
+    (roster := tmp_path / "roster.csv").write_text("id,name\n1,Ada\n")
+    lift = Lift(tmp_path, DICE | {"D1": "Rises", "D2:D11": "=IF(C{n}>C{r},1,0)"})
+    tablegen.assign(lift.path, roster, tmp_path / "lab")
+    (student,) = tablegen.grade(tmp_path / "lab", tmp_path / "lab/keys", tmp_path / "marks")["students"]
+    assert student["score"] == 100

@@ -17,7 +17,8 @@ BASE |= {"F1:G1": ["Rate", 2], "F4:G4": ["From", "Size"], "F5:F7": [0, 3, 8], "G
 def test_a_scenario_reads_as_a_person_would_write_it(tmp_path):
     lift = Lift(tmp_path, LEMONADE)
     assert lift.agreement == (
-        "Lifted A10:F29 of the sheet 'Sheet'. On 3 sets of random numbers, all 366 cells agree with the workbook."
+        "Lifted A10:F29 of the sheet 'Sheet'. "
+        "On 3 sets of random numbers, all 366 cells agree with the workbook."
     )
     assert lift.notes == ""
     assert {own["name"]: own["value"] for own in lift.data["inputs"]} == {

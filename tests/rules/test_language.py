@@ -39,7 +39,7 @@ def test_one_rule_gives_a_formula_a_value_and_words():
     values = evaluate(program)
     assert Layout(program).formulas("simulation.begin")(1) == "MAX(A6,C5)"
     assert values["simulation.begin"] == [0, 14]
-    words = "the later of Arrival Time (9) and the previous Time Service Ends (14)"
+    words = "the later of “Arrival Time” (9) and the previous “Time Service Ends” (14)"
     assert describe(program, "simulation.begin", 1, values) == words
     assert Calculator(program, values | {"simulation.end": [5.0, None]}).cell("simulation.begin", 1) == 9
 

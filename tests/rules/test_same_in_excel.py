@@ -118,7 +118,7 @@ def test_tiny_numbers_and_unread_decimals_are_left_alone():
 
 def test_guards_stay_out_of_the_words_and_of_whole_numbers():
     program = program_of(table("mod(tenths, 0.3)", "count_if(all(row) <= mod(row, 3))"))
-    assert instruction(program, "simulation.c0") == "The remainder when Tenths is divided by 0.3."
+    assert instruction(program, "simulation.c0") == "The remainder when “Tenths” is divided by 0.3."
     assert Layout(program).formulas("simulation.c1")(2) == 'COUNTIF($A$5:$A$34,"<="&MOD(A7,3))'
 
 
@@ -152,8 +152,8 @@ def test_an_order_comes_three_days_later_here_and_in_a_long_sheet():
 def test_looking_back_in_words():
     scenario = looking_back(LOOKING_BACK[1])
     program, key = program_of(scenario), "simulation.received"
-    assert instruction(program, key) == "Ordered from 3 rows earlier, or 0 if there is no such row."
-    assert describe(program, key, 3, values_of(scenario)).startswith("Ordered (6) from 3 rows earlier")
+    assert instruction(program, key) == "“Ordered” from 3 rows earlier, or 0 if there is no such row."
+    assert describe(program, key, 3, values_of(scenario)).startswith("“Ordered” (6) from 3 rows earlier")
 
 
 @pytest.mark.parametrize("rows", ["0", "-1", "1.5"])
