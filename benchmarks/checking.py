@@ -1,11 +1,18 @@
-"""How often `check` accuses a right cell, misses a mistake or declines, on invented course tables."""
+"""How often `check` accuses a right cell, misses a mistake, asks or declines, on invented course tables."""
 
 from collections import Counter, defaultdict
 
 import tablegen
 from tests.support.course_tables import table
 
-FAILURES = ["False accusations", "Missed mistakes", "Declined", "Partly checked"]
+FAILURES = [
+    "False accusations",
+    "Missed mistakes",
+    "Only asked about",
+    "Questioned",
+    "Declined",
+    "Partly checked",
+]
 
 
 def failures(made, report):
@@ -13,13 +20,16 @@ def failures(made, report):
     must, may = (made.mistake.must, made.mistake.may) if made.mistake else ((), ())
     if made.name.endswith(".csv"):
         must, may = ({cell for _, cell in cells} for cells in (must, may))
-        blamed = {mistake.cell for mistake in report.mistakes}
-    else:
-        blamed = {(mistake.sheet, mistake.cell) for mistake in report.mistakes}
+    blamed, asked = (
+        {cell.cell if made.name.endswith(".csv") else (cell.sheet, cell.cell) for cell in cells}
+        for cells in (report.mistakes, report.questions)
+    )
     declined, checked = report.verdict == "no_table", getattr(report, "checked", None)
     found = {
         "False accusations": blamed.difference(may),
-        "Missed mistakes": made.mistake and not declined and blamed.isdisjoint(must),
+        "Missed mistakes": made.mistake and not declined and (blamed | asked).isdisjoint(must),
+        "Only asked about": blamed.isdisjoint(must) and asked.intersection(must),
+        "Questioned": asked and not made.mistake,
         "Declined": declined,
         "Partly checked": report.verdict in ("right", "wrong") and checked is not None and checked < 1,
         "Unreadable": report.verdict == "unreadable",
@@ -39,13 +49,15 @@ def measure(folder, options):
         for kind in (made.kind, "All"):
             counts[kind].update(["Wrong tables" if made.mistake else "Right tables", *found])
         for name in found:
-            if name not in ("Declined", "Partly checked") or not made.kind.startswith("unknown"):
+            if name not in ("Declined", "Partly checked", "Questioned") or not made.kind.startswith(
+                "unknown"
+            ):
                 seeds[name + (" in wrong tables" if made.mistake else " in right tables")].append(seed)
     columns = ["Right tables", "Wrong tables", *FAILURES]
     print("| Model |", " | ".join(columns), "|")
     print("|---|" + "--:|" * len(columns))
     for kind in sorted(counts, key=lambda kind: (kind == "All", kind.startswith("unknown"), kind)):
         print(f"| {kind} |", " | ".join(str(counts[kind][column]) for column in columns), "|")
-    print("\nSeeds, leaving out unknown models that were declined or partly checked:\n")
+    print("\nSeeds, leaving out unknown models that were declined, questioned or partly checked:\n")
     for name in sorted(seeds):
         print(f"- {name} ({len(seeds[name])}):", *seeds[name])

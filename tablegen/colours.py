@@ -8,6 +8,7 @@ class Tone(Enum):
     CARRIED = "FAD08A"  # follows from a mistake, and keeps its marks
     FORMULA = "D9D2E9"  # a right value from a faulty formula
     UNEARNED = "BFBFBF"
+    QUESTION = "B7E1F7"  # departs from the usual rule, and may be meant
 
 
 def tones_as_css() -> str:

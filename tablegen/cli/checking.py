@@ -1,7 +1,6 @@
 """The command check."""
 
 import json
-import math
 import shutil
 import sys
 import textwrap
@@ -16,10 +15,11 @@ from tablegen.cli.common import AsJson, Encoding, Force, figure, progress
 
 if TYPE_CHECKING:
     from tablegen.detection.reports import FileReport, TableReport
+    from tablegen.grading.mistakes import Group
 
 app = typer.Typer()
 
-_COLOURS = {"right": "green", "wrong": "red", "no_table": "yellow", "unreadable": "yellow"}
+_COLOURS = {"right": "green", "wrong": "red", "with questions": "cyan"}
 _TOLD_IN_FULL = 3
 
 
@@ -34,7 +34,9 @@ def check(
     ] = None,
     columns: Annotated[
         str | None,
-        typer.Option(metavar="ROLE=COLUMN,...", help="Say what columns are, as in arrival=C,begin=E+H."),
+        typer.Option(
+            metavar="ROLE=COLUMN,...", help="Say what columns are, as in arrival=C,begin=E+H,end=Time out."
+        ),
     ] = None,
     servers: Annotated[int | None, typer.Option(metavar="N", help="Say how many servers there are.")] = None,
     encoding: Encoding = None,
@@ -63,40 +65,25 @@ def check(
             print(f"Error: {report.notes[0]}", file=sys.stderr)
     verdicts = Counter(report.verdict for report in reports)
     if len(reports) > 1 and not as_json:
-        counts = Counter(
-            "partly checked" if one.verdict == "right" and _is_partly_checked(one) else one.verdict
-            for one in reports
-        )
-        print(
-            f"\n{len(reports)} files: "
-            + ", ".join(f"{n} {v.replace('no_', 'with no ')}" for v, n in counts.items())
-        )
+        counts = Counter(map(_outcome, reports))
+        print(f"\n{len(reports)} files: " + ", ".join(f"{count} {words}" for words, count in counts.items()))
     raise typer.Exit(2 if verdicts["unreadable"] else 1 if verdicts["wrong"] else 0)
 
 
-def _is_partly_checked(report: "FileReport") -> bool:
-    return bool(report.tables) and report.checked < 1
+def _outcome(report: "FileReport") -> str:
+    if report.verdict != "right":
+        return report.verdict.replace("no_", "with no ")
+    return "with questions" if report.questions else "partly checked" if report.checked < 1 else "right"
 
 
 def _lines(report: "FileReport") -> Iterator[str]:
-    count = len(report.mistakes)
-    verdict = {
-        "right": "no mistake found",
-        "wrong": f"{count} wrong cell{'s' if count > 1 else ''}",
-        "no_table": "no filled table of a queue, an inventory or a news dealer was found",
-    }[report.verdict]
-    colour = _COLOURS[report.verdict]
-    if _is_partly_checked(report):
-        share = f"partly checked ({math.floor(100 * report.checked)}% of the worked cells)"
-        if not report.checked:
-            share = "partly checked (only that its times are possible)"
-        verdict, colour = (f"{verdict}, {share}", colour) if count else (f"{share}; right so far", "yellow")
-    yield f"{report.file}: " + typer.style(verdict, fg=colour, bold=True)
+    colour = _COLOURS.get(_outcome(report), "yellow")
+    yield f"{report.file}: " + typer.style(report.headline, fg=colour, bold=True)
     if report.verdict == "no_table":
         yield _wrapped(
             "If it has one, name its columns, as in --columns arrival=B,service=C,begin=D,end=E.", 2
         )
-    yield from _mistakes(report)
+    yield from _findings(report)
     for table in report.tables:
         yield from _table(table)
     yield from (_wrapped(note, 2) for note in report.notes)
@@ -104,17 +91,31 @@ def _lines(report: "FileReport") -> Iterator[str]:
         yield f"  Annotated copy: {report.copy}"
 
 
-def _mistakes(report: "FileReport") -> Iterator[str]:
+def _findings(report: "FileReport") -> Iterator[str]:
     from tablegen.grading.mistakes import Group, grouped
 
-    several = len({table.sheet for table in report.tables} | {each.sheet for each in report.mistakes}) > 1
+    several = (
+        len(
+            {table.sheet for table in report.tables}
+            | {cell.sheet for cell in report.mistakes + report.questions}
+        )
+        > 1
+    )
     for whole in grouped(report.mistakes):
         apart = len(whole.mistakes) <= _TOLD_IN_FULL and not whole.first.slip.advice
         for group in [Group([each]) for each in whole.mistakes] if apart else [whole]:
-            first, sheet = group.first, f"{group.first.sheet}!" * several
-            yield _wrapped(f"{sheet}{group.cells}  {first.column}", 2)
-            found = "is empty" if first.found in (None, "") else f"holds {figure(first.found)}"
-            yield _wrapped(f"{first.cell} {found}. {first.why}", 6)
+            yield from _told(group, "", with_sheet=several)
+    for group in report.asked:
+        yield from _told(group, "Question: ", with_sheet=several)
+
+
+def _told(group: "Group", lead: str, *, with_sheet: bool) -> Iterator[str]:
+    from tablegen.detection.reports import cells_in_brief
+
+    first, sheet = group.first, f"{group.first.sheet}!" * with_sheet
+    yield _wrapped(f"{lead}{sheet}{cells_in_brief(group)}  {first.column}", 2)
+    found = "is empty" if first.found in (None, "") else f"holds {figure(first.found)}"
+    yield _wrapped(f"{first.cell} {found}. {first.why}", 6)
 
 
 def _table(table: "TableReport") -> Iterator[str]:

@@ -89,6 +89,10 @@ def grade(
     roster: Annotated[
         Path | None, typer.Option(metavar="FILE", help="With a SCENARIO: the class list.")
     ] = None,
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="ROLE=COLUMN,...", help="With a SCENARIO: say what columns are, as in check."),
+    ] = None,
     gradescope: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Also write one student's results for Gradescope here."),
@@ -109,6 +113,7 @@ def grade(
             gradebook=gradebook,
             column=column,
             roster=roster,
+            columns=columns,
             gradescope=gradescope,
             encoding=encoding,
             arrival_rate=arrival_rate,
@@ -150,3 +155,8 @@ def _print_outcome(students: list[dict[str, Any]]) -> None:
         print("  " + " ".join("".join(c if c.isprintable() else " " for c in line).split()))
     if len(waiting) > _MOST_LISTED:
         print(f"  and {len(waiting) - _MOST_LISTED} more")
+    if untried := sum(student["untried"] for student in students):
+        print(
+            f"To accept the {untried} whose formulas could not be tried, "
+            "add the row untried,ok to overrides.csv."
+        )

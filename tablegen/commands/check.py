@@ -7,18 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from tablegen.detection.checking import Outcome, check_file, unreadable
-from tablegen.detection.headers import OTHER, TITLES, Meaning
+from tablegen.detection.hints import Hints, stated_roles
 from tablegen.detection.reports import FileReport
-from tablegen.detection.tables import Hints
 from tablegen.detection.thresholds import MOST_SERVERS
-from tablegen.errors import FileError, InputError, Sentence, Setting, suggestion
+from tablegen.errors import FileError, InputError, Sentence, Setting
 from tablegen.files import write_whole
-from tablegen.reading import position
 from tablegen.workers import Failure, run_all
 
 SECONDS_A_FILE = 120
 _ENDINGS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
-_IGNORE = "ignore"
 FileName = str | os.PathLike[str]
 
 
@@ -31,9 +28,9 @@ def check(
     force: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[FileReport]:
-    """Find the simulation tables in each file or folder, and say which cells are wrong and why.
+    """Find the simulation tables in each file or folder, and say which cells are wrong or in question.
 
-    `columns`, such as "arrival=C,begin=E+H", and `servers` settle what a file leaves in doubt.
+    `columns`, such as "arrival=C,begin=E+H,end=Time out", and `servers` settle what files leave in doubt.
     With `output`, an annotated copy of each file that has a table is written to that folder.
     `encoding` is that of text files that are not Unicode.
     """
@@ -42,7 +39,7 @@ def check(
             Sentence(Setting("servers"), f" is {servers}."), f"Give a number from 1 to {MOST_SERVERS}."
         )
     paths = list(_expanded(map(Path, files)))
-    hints = Hints(_roles(columns or {}), [servers] if servers else [])
+    hints = Hints(stated_roles(columns), [servers] if servers else [])
     work = partial(check_file, hints=hints, annotate=output is not None, encoding=encoding)
     outcomes: dict[int, Outcome] = {}
     for place, outcome in _outcomes(work, paths):
@@ -84,36 +81,6 @@ def _outcomes(work: Callable[[Path], Outcome], paths: Sequence[Path]) -> Iterato
             cause = f"of {outcome.cause}" if outcome.trace else outcome.cause
             outcome = unreadable(path, f"{path}: was not checked, because {cause}. {advice}")
         yield place, outcome
-
-
-def _roles(columns: str | Mapping[str, str]) -> dict[int, Meaning]:
-    if isinstance(columns, str):
-        pairs = [part.partition("=")[::2] for part in columns.split(",") if part.strip()]
-    else:
-        pairs = list(columns.items())
-    found: dict[int, Meaning] = {}
-    for written, letters in pairs:
-        role = written.strip().lower()
-        if role not in (*TITLES, _IGNORE):
-            raise InputError(
-                Sentence(Setting("columns"), f" names '{role}', which is no role."),
-                suggestion(role, [*TITLES, _IGNORE]),
-            )
-        for letter in letters.split("+"):
-            try:
-                column = position(f"{letter.strip()}1" if letter.strip().isalpha() else "")[1]
-            except ValueError:
-                raise InputError(
-                    Sentence(Setting("columns"), f" gives '{letters}' for {role}."),
-                    f"Give a column's letter, as in {role}=C.",
-                ) from None
-            if column in found:
-                raise InputError(
-                    Sentence(Setting("columns"), f" names column {letter.strip().upper()} twice."),
-                    "Give it one role.",
-                )
-            found[column] = Meaning((OTHER if role == _IGNORE else role,), sure=True, forced=True)
-    return found
 
 
 def _saved(outcome: Outcome, folder: Path, taken: set[str], force: bool) -> FileReport:

@@ -1,7 +1,7 @@
 """tablegen.grade"""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,6 +42,7 @@ def grade(
     gradebook: PathLike | None = None,
     column: str | None = None,
     roster: PathLike | None = None,
+    columns: str | Mapping[str, str] | None = None,
     gradescope: PathLike | None = None,
     arrival_rate: float | str | None = None,
     service_rate: float | str | None = None,
@@ -52,8 +53,9 @@ def grade(
     """Grade a folder, a zip or one file, write the results into `output`, and return results.json's content.
 
     `assignment` is the folder that `assign` wrote, or a scenario for tables that students laid out
-    themselves; `roster` goes with the latter, and the rates with its notation. `gradebook` is a course
-    system's export to fill in, in its `column`. `gradescope` is where to write one student's results.
+    themselves; `roster` goes with the latter, as do the roles in `columns`, given as to `check`, and the
+    rates with its notation. `gradebook` is a course system's export to fill in, in its `column`.
+    `gradescope` is where to write one student's results.
     `encoding` is that of text files that are not Unicode. `force` replaces outputs that were edited.
     """
     source, out = Path(submissions), OutputFolder(Path(output), force=force)
@@ -64,10 +66,10 @@ def grade(
     ours = [out.path, *(folder / name for name in _NO_SUBMISSIONS if folder)]
     files = _submissions(source, [*ours, *map(Path, filter(None, (gradebook, roster)))], encoding, gradescope)
     if folder:
-        lab = _with_handouts(folder, files, roster)
+        lab = _with_handouts(folder, files, roster, columns)
     else:
         scenario = load(assignment, arrival_rate=arrival_rate, service_rate=service_rate, encoding=encoding)
-        lab = _free_form(scenario, files, roster or gradebook, encoding)
+        lab = _free_form(scenario, files, roster or gradebook, columns, encoding)
     title, points = lab.scenario.title, lab.scenario.lab.points
     book = Gradebook(Path(gradebook), column, title, points, encoding) if gradebook else None
     out.refuse_edited([GRADES, REPORT, RESULTS, *([book.file_name] if book else [])])
@@ -145,7 +147,13 @@ def _assignment_folder(assignment: ScenarioLike) -> Path | None:
     return path if os.path.isdir(path) else None
 
 
-def _with_handouts(folder: Path, files: list[Submission], roster: PathLike | None) -> _Lab:
+def _with_handouts(folder: Path, files: list[Submission], roster: PathLike | None, columns: object) -> _Lab:
+    if columns:
+        raise InputError(
+            "has handouts, whose columns are known.",
+            Sentence("Leave out ", Setting("columns"), "."),
+            file=folder,
+        )
     if roster:
         raise InputError(
             f"{folder} has its students already.",
@@ -167,7 +175,11 @@ def _with_handouts(folder: Path, files: list[Submission], roster: PathLike | Non
 
 
 def _free_form(
-    scenario: AnyScenario, files: list[Submission], roster: PathLike | None, encoding: str | None
+    scenario: AnyScenario,
+    files: list[Submission],
+    roster: PathLike | None,
+    columns: str | Mapping[str, str] | None,
+    encoding: str | None,
 ) -> _Lab:
     from tablegen.classroom.examining.free_tables import (
         FreeTableExaminer,
@@ -183,7 +195,7 @@ def _free_form(
         jobs = [job_for(file, directory) for file in files]
     else:
         directory, jobs = senders_as_students(files)
-    examiner, stems = FreeTableExaminer(scenario, directory), file_stems(list(directory.students))
+    examiner, stems = FreeTableExaminer(scenario, directory, columns), file_stems(list(directory.students))
 
     def compare(results: Sequence[Result]) -> list[Pair]:
         flag_same_numbers(results)

@@ -1,14 +1,15 @@
-"""Tries a stage with each likely number of servers and order of customers, and takes what holds best."""
+"""Tries a stage with each likely number of servers and order of rows, and takes what holds best."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from tablegen.detection import other_models, thresholds
-from tablegen.detection.belief import believed
-from tablegen.detection.queue_readings import AS_WRITTEN, BY_STARTS, SERVER, StageReader, cells
-from tablegen.detection.readings import Reading
+from tablegen.detection import thresholds
+from tablegen.detection.other_models import Signs
+from tablegen.detection.queue_readings import SERVER, StageReader
+from tablegen.detection.readings import Reading, cells
 from tablegen.detection.server_columns import Servers, stated_count
 from tablegen.detection.time_scales import NOISE
 from tablegen.grading.matching import as_number
@@ -25,27 +26,31 @@ def best_reading(reader: StageReader, servers: int | None) -> Choice:
     """`servers` is how many the user says there are."""
     choices: list[Choice] = []
     for team, is_guess in _teams(reader, servers):
-        for order, rows in orders(reader):
-            reading = reader.reading(team, rows, order)
-            if "service" not in reader.stage.roles:  # Then nothing says when a service should end.
-                reading = reading.given("end", cells(reader.ends[rows]))
-            reading = believed(
-                other_models.loosened_for(reading, reader.region, reader.stage, reader.decision, rows)
-            )
-            if not reading.wrong and not reading.loosened:
+        for rows, order in orders(reader):
+            reading = _read(reader, team, rows).assuming(order)
+            if not reading.wrong:
                 return Choice(_with_choice_rule(reader, reading, team), rows, team)
-            # A guess at the servers is a poor ground for blame.
-            if not is_guess or (not reading.loosened and reading.mistakes <= thresholds.SLIPS_IF_UNSURE):
+            if not is_guess or reading.departures <= 1:
                 choices.append(Choice(reading, rows, team))
-    best, key = max(choices, key=lambda choice: choice.reading.merit), f"{MAIN}.{reader.decision}"
-    if servers and key in best.reading.loosened and not reader.stage.servers.chosen:
-        # Having fewer servers than the user says there are is one mistake, which explains it all.
-        fewer = (reader.reading(Servers.unnamed(count), reader.rows) for count in range(1, servers))
-        if any(key not in reading.wrong for reading in fewer):
-            return Choice(
-                believed(reader.reading(best.team, reader.rows).stated(key)), reader.rows, best.team
-            )
-    return best
+    best = max(choices, key=lambda choice: choice.reading.merit)
+    reading = best.reading
+    if servers and _fits_fewer_servers(reader, servers):  # That is one mistake, which explains it all.
+        reading = reading.stated(f"{MAIN}.{reader.decision}")
+    signs = Signs(reading, reader.region, reader.stage, reader.decision, best.rows, best.team.count)
+    return best._replace(reading=replace(reading, doubts=signs.doubts()))
+
+
+def _read(reader: StageReader, team: Servers, rows: Sequence[int]) -> Reading:
+    reading = reader.reading(team, rows)
+    if "service" not in reader.stage.roles:  # Then nothing says when a service should end.
+        reading = reading.given("end", cells(reader.ends[rows]))
+    return reading.under_own_conventions()
+
+
+def _fits_fewer_servers(reader: StageReader, servers: int) -> bool:
+    fewer = (reader.reading(Servers.unnamed(count), reader.rows) for count in range(1, servers))
+    key = f"{MAIN}.{reader.decision}"
+    return not reader.stage.servers.chosen and any(key not in reading.wrong for reading in fewer)
 
 
 def team_of(reader: StageReader, count: int) -> Servers:
@@ -56,62 +61,45 @@ def team_of(reader: StageReader, count: int) -> Servers:
 
 def _teams(reader: StageReader, count: int | None) -> Iterator[tuple[Servers, bool]]:
     """Each with whether it is a guess, which neither the user nor the sheet supports."""
-    stage = reader.stage
-    if count or stage.servers.count > 1:
+    if count or reader.stage.servers.count > 1:
         yield team_of(reader, count or 0), False
         return
-    stated, most = stated_count(reader.region.page), min(_most_at_once(reader), thresholds.MOST_SERVERS)
+    stated, most = stated_count(reader.region), min(reader.stage.most_at_once, thresholds.MOST_SERVERS)
     first = stated if most > 1 and not reader.earlier else 1
     yield Servers.unnamed(first), False
     for other in sorted({1, stated, most} - {first}):
-        team = Servers.unnamed(other)
-        # More servers must show in someone's wait for the first of them to be free, or in a loss.
-        waits = (stage.begin > stage.arrival + NOISE) & (
-            np.abs(stage.begin - team.free_times(reader.ends)) < NOISE
-        )
-        if waits.sum() > 1 or other == stated or reader.lost:
-            yield team, other not in (1, stated)
+        if other == stated or _shows_a_full_house(reader, Servers.unnamed(other)):
+            yield Servers.unnamed(other), other not in (1, stated)
 
 
-def _most_at_once(reader: StageReader) -> int:
-    served = ~np.isnan(reader.stage.begin + reader.ends)
-    begins, ends = np.sort(reader.stage.begin[served]), np.sort(reader.ends[served])
-    return int(np.max(np.arange(1, len(begins) + 1) - np.searchsorted(ends, begins + NOISE), initial=1))
+def _shows_a_full_house(reader: StageReader, team: Servers) -> bool:
+    """Whether some wait for the first of these servers to be free, or are lost."""
+    begin = reader.stage.begin
+    waits = (begin > reader.stage.arrival + NOISE) & (np.abs(begin - team.free_times(reader.ends)) < NOISE)
+    return bool(waits.sum() > 1 or reader.lost)
 
 
-def orders(reader: StageReader) -> Iterator[tuple[str, list[int]]]:
-    """The different orders in which the rows may be meant, each with its words."""
+def orders(reader: StageReader) -> Iterator[tuple[list[int], str]]:
+    """The different orders in which the rows may be meant, each with words that say it was assumed."""
     stage, seen = reader.stage, [reader.rows]
-
-    def served(rows: list[int]) -> list[int]:
-        return [row for row in rows if row not in reader.lost]
-
-    yield AS_WRITTEN, reader.rows
-    if other_models.arrivals_repeat_the_gaps(stage):
+    yield reader.rows, ""
+    if stage.repeats_the_gaps or stage.has_gaps_for_arrivals:
         return
-    keys = {
-        "by their numbers": np.array(
-            [reader.region.customer(row) or np.nan for row in range(len(stage.end))]
-        ),
-        "in the order of arrival": stage.arrival,
-        BY_STARTS: np.where(np.isnan(reader.ends), stage.arrival, stage.begin),
-    }
-    for order, times in keys.items():
-        on_a_tie = np.nan_to_num(stage.end) if order == BY_STARTS else np.zeros(len(times))
-        rows = [row for row in np.lexsort((on_a_tie, times.round(6))).tolist() if row >= reader.rows[0]]
-        telling = served(rows) if order == BY_STARTS else rows
-        if not np.isnan(times[reader.rows]).any() and telling not in (*seen, *map(served, seen)):
+    numbers = np.array([reader.region.customer(row) or np.nan for row in range(len(stage.end))])
+    for words, ranks in (("by their numbers", numbers), ("in the order of arrival", stage.arrival)):
+        rows = sorted(reader.rows, key=ranks.round(6).__getitem__)
+        if not np.isnan(ranks[rows]).any() and rows not in seen:
             seen.append(rows)
-            yield order, rows
+            yield rows, f"Customers are taken {words}."
 
 
 def _with_choice_rule(reader: StageReader, reading: Reading, team: Servers) -> Reading:
     """Under the table's own way to choose between two free servers, if it holds too often to be chance."""
-    if not team.column or team.count != 2 or SERVER not in reading.rows or reader.lost:
+    if not team.column or team.count != 2 or reader.lost:
         return reading
     meant = reading.judgement.meant
     first, second, arrival = (
-        np.array([as_number(time) or 0.0 for time in meant[f"{MAIN}.{name}"]])
+        np.array(list(map(as_number, meant[f"{MAIN}.{name}"])), float)
         for name in ("free_1", "free_2", "arrival")
     )
     chosen = [meant[SERVER][row] for row in np.flatnonzero(np.maximum(first, second) <= arrival)]

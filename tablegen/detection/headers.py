@@ -22,6 +22,33 @@ TITLES = {
     "time_in_system": "Time in System",
     "idle": "Idle Time",
 }
+QUEUE, INVENTORY, NEWSVENDOR = "queue", "inventory", "newsvendor"
+ROLES = {
+    QUEUE: tuple(TITLES),
+    INVENTORY: (
+        "received",
+        "beginning",
+        "available",
+        "demand",
+        "sold",
+        "ending",
+        "shortage",
+        "order",
+        "lead",
+    ),
+    NEWSVENDOR: (
+        "bought",
+        "demand",
+        "sold",
+        "unsold",
+        "shortage",
+        "revenue",
+        "outlay",
+        "lost_profit",
+        "salvage",
+        "profit",
+    ),
+}
 MOMENTS = ("arrival", "begin", "end")
 OUTCOMES = ("wait", "time_in_system", "idle")
 # After several stages, the outcomes of the whole visit, each with the role that its header names.
@@ -45,6 +72,10 @@ class Meaning:
     roles: tuple[str, ...] = ()
     sure: bool = False
     forced: bool = False
+
+    @property
+    def first(self) -> str:
+        return self.roles[0] if self.roles else ""
 
     def says(self, role: str) -> bool:
         return self.sure and self.roles[0] == role
@@ -79,6 +110,7 @@ def _vocabulary() -> dict[str, frozenset[str]]:
 
 def _words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"(?<=\b[A-Z])\.(?=[A-Z]\b)", "", text)  # T.S.B
     bare = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
     return [_ARTICLE.sub("", word) for word in re.findall(r"[^\W\d_]+\*?", bare.translate(_LETTERS))]
 
@@ -240,3 +272,13 @@ def _input(said: frozenset[str]) -> tuple[tuple[str, ...], bool] | None:
     if said & {"customer", "number"} and not timed:
         return ("customer",), False
     return None
+
+
+def stock_role(header: str) -> str:
+    """The role that a header names in an inventory or at a news dealer's, or ""."""
+    said = ideas(without_asides(header))
+    if "random" in ideas(header):
+        return ""
+    return _data()["short_stock"].get("".join(_words(without_asides(header)))) or next(
+        (role for needed, role in _data()["stock_headers"].items() if said.issuperset(needed.split())), ""
+    )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tablegen.detection import thresholds
-from tablegen.detection.draws import Listed, allowed, is_named_for
+from tablegen.detection.draws import Listed, leaning
 from tablegen.detection.lookup_tables import Lookup, from_probabilities
 from tablegen.detection.readings import Reading
 from tablegen.detection.rubrics import Draw
@@ -41,32 +41,41 @@ class DrawnColumn:
 
     def due(self, others: Sequence[Listed], own: Reading | None) -> Due:
         """`others` may hold its random numbers. `own` is the table as it reads without the lab."""
+        key = f"{MAIN}.{self.role}"
+        if self.draw.settled or self.draw.numbers:
+            return self._by_the_labs_numbers()
+        # A student may list the lab's values in any order, or draw a code first.
+        if own and key in own.drawn and all(map(self._is_the_labs, own.drawn[key])):
+            return self._by_own_table(own, key)
+        used = own.sources.get(f"{key}_random") if own else None
+        columns = [numbers for numbers in others if not used or numbers.places[-1] == used.places[-1]]
+        return self._by_own_numbers([numbers for numbers in columns if numbers.scale], is_sure=bool(used))
+
+    def _by_the_labs_numbers(self) -> Due:
         if self.draw.settled:
             return self._among([[value] for value in self.draw.settled], "by the lab's own numbers")
-        if self.draw.numbers:
-            pairs = zip(self.tables, self.draw.numbers, strict=False)
-            options = [[float(one.draw(np.array([number]))[0]) for one in tables] for tables, number in pairs]
-            return self._among(options, "what the lab's table gives for the lab's random number")
-        key = f"{MAIN}.{self.role}"
-        lookups = own.drawn.get(key) if own else None
-        # A student may list the lab's values in any order, or draw a code first.
-        if own and lookups is not None and all(map(self._is_the_labs, lookups)):
-            wrong = {row: as_number(own.judgement.expected[key, row]) for row in own.wrong.get(key, ())}
-            values = [self._possible(row, wrong.get(row, x)) for row, x in enumerate(self.written)]
-            return Due(values, own.column(self.role).about if wrong else _POSSIBLE)
-        used = own.sources.get(f"{key}_random") if own else None
-        trials = [
-            (self._hits(options), numbers, options)
-            for numbers in others
-            if numbers.scale and (not used or numbers.places[-1] == used.places[-1])
-            for options in self._by_numbers(numbers)
-        ]
+        pairs = zip(self.tables, self.draw.numbers, strict=False)
+        options = [[float(table.draw(np.array([number]))[0]) for table in tables] for tables, number in pairs]
+        return self._among(options, "what the lab's table gives for the lab's random number")
+
+    def _by_own_table(self, own: Reading, key: str) -> Due:
+        wrong = {row: as_number(own.judgement.expected[key, row]) for row in own.wrong.get(key, ())}
+        values = [self._possible(row, wrong.get(row, written)) for row, written in enumerate(self.written)]
+        return Due(values, own.column(self.role).about if wrong else _POSSIBLE)
+
+    def _by_own_numbers(self, columns: Sequence[Listed], *, is_sure: bool) -> Due:
+        trials = [(numbers, options) for numbers in columns for options in self._by_numbers(numbers)]
         if trials:
-            hits, numbers, options = max(trials, key=lambda trial: trial[0])
-            if used or hits >= thresholds.FITS * sum(map(bool, options)) > thresholds.FEWEST_ROWS_UNNAMED - 1:
+            numbers, options = max(trials, key=lambda trial: self._hits(trial[1]))
+            needed = thresholds.FITS * sum(map(bool, options))
+            if is_sure or self._hits(options) >= needed > thresholds.FEWEST_ROWS_UNNAMED - 1:
                 column = column_letters(numbers.places[0][2])
                 return self._among(options, f"what the lab gives for the random number in column {column}")
-        named = [numbers.header for _, numbers, _ in trials if is_named_for(numbers.header, self.role)]
+        named = [
+            numbers.header
+            for numbers in columns
+            if numbers.is_named and leaning(numbers.header, self.role) > 0
+        ]
         doubt = f"The lab's distribution does not give the draws beside {named[0]}." if named else ""
         return Due(self._among([], _POSSIBLE).values, _POSSIBLE, doubt)
 
@@ -90,9 +99,7 @@ class DrawnColumn:
         def gives(table: Distribution, row: int, is_reversed: bool) -> list[float]:
             lookup = lookups[table]
             return (
-                allowed(lookup, numbers, row)
-                if lookup
-                else self._by_formula(table, numbers, row, is_reversed)
+                numbers.allowed(lookup, row) if lookup else self._by_formula(table, numbers, row, is_reversed)
             )
 
         for is_reversed in (False,) if all(lookups.values()) else (False, True):

@@ -1,21 +1,22 @@
-"""Reads a student's own table by a lab's rules, none of which is loosened."""
+"""Reads a student's own table by a lab's rules, in place of the usual ones."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from statistics import fmean
 
 import numpy as np
 
-from tablegen.detection.belief import under_own_conventions
 from tablegen.detection.best_reading import orders, team_of
 from tablegen.detection.lab_draws import DrawnColumn, tables_of
-from tablegen.detection.queue_readings import ARRIVAL, BY_STARTS, SERVER, StageReader, cells
-from tablegen.detection.readings import Reading, Source
-from tablegen.detection.rubrics import Rubric, random_sources
+from tablegen.detection.queue_readings import ARRIVAL, SERVER, StageReader
+from tablegen.detection.readings import Reading, Source, cells
+from tablegen.detection.rubrics import Draw, Rubric, random_sources
 from tablegen.detection.server_columns import Servers
 from tablegen.detection.sources import source_of
 from tablegen.detection.tables import FoundTable, Part
+from tablegen.detection.time_scales import Array
 from tablegen.grading.matching import as_number
 from tablegen.reading import Book
 from tablegen.rules.model import MAIN, Figure, Lesson, Role
@@ -58,38 +59,57 @@ def stage_reading(
     """The lab's stage `number`, which is that at `place` in the table. `before` is the stage before."""
     scenario, stage, part = rubric.scenario, table.stages[place], table.parts[place]
     assert isinstance(scenario, Scenario)
-    due = part.due
-    if due is None and before and "end" in before.roles and len(before.rows) == len(stage.end):
-        due = before.roles["end"].values  # The stages are in one list.
-    reader = StageReader(book, table.region, stage, table.stages[:place], due, rubric.losses)
-    team = team_of(reader, scenario.server_counts[number])
-    readings = [
-        (reader.reading(team, rows, order), rows) for order, rows in orders(reader) if order != BY_STARTS
-    ]
-    if not any(one.is_continuous for one in scenario.time_distributions):  # Then there is nothing to round.
-        readings = [(replace(reading, tolerance=0.0), rows) for reading, rows in readings]
-    options = [(under_own_conventions(reading), rows) for reading, rows in readings]
-    reading, rows = min(options, key=lambda option: option[0].mistakes)
-    # A row that cannot be worked out excuses nothing in a lab.
-    taken = {(key, row) for key, row in reading.taken if not row or key.endswith("idle") or ".free_" in key}
-    reading = _with_server_rule(replace(reading, taken=frozenset(taken)), reader, team, scenario, rows)
+    reader = StageReader(book, table.region, stage, table.stages[:place], _due(part, before), rubric.losses)
+    team, draws = team_of(reader, scenario.server_counts[number]), rubric.stages[number].draws
+    reading, rows = _best_order(reader, team, scenario)
+    reading = _with_server_rule(_without_excuses(reading), reader, team, scenario, rows)
     lab = LabReading(_with_outcome(reading, reader, rubric, rows), rows)
-    is_plain = not (number or reader.served or stage.is_in_blocks)
-    lab.untried = {"interarrival", "service", "server"} if is_plain else None
-    draws = rubric.stages[number].draws
+    if not (number or reader.served or stage.is_in_blocks):
+        lab.untried = {"interarrival", "service", "server"}
     if "interarrival" in draws:
-        written = _with_gaps(lab, reader)
-        draw, series = draws["interarrival"], stage.roles.get("interarrival") or stage.roles["arrival"]
-        if "previous(interarrival" in lab.reading.column("arrival").rule:
-            draw = replace(draw, settled=draw.settled[1:])
-        tables = [draw.tables] * len(rows)
-        lab.hold_to(DrawnColumn("interarrival", draw, written, series.step, tables), table, part)
-    draw, series = draws["service"], stage.roles.get("service") or stage.roles["end"]
-    tables = [tables_of(draw, *one) for one in zip(team.of(rows), _chosen(team, rows), strict=True)]
-    written = [as_number(value) for value in reading.column("service").values]
-    lab.hold_to(DrawnColumn("service", draw, written, series.step, tables), table, part)
+        lab.hold_to(_drawn_gaps(lab, reader, draws["interarrival"]), table, part)
+    lab.hold_to(_drawn_services(reading, reader, draws["service"], team, rows), table, part)
     lab.reading = lab.reading.taking("service", [at for at, row in enumerate(rows) if row in reader.lost])
     return lab
+
+
+def _due(part: Part, before: Part | None) -> Array | None:
+    """When the stage before ends. Where the stages are in one list, that is in another table."""
+    ends = before.roles.get("end") if before and len(before.rows) == len(part.rows) else None
+    return ends.values if ends and part.due is None else part.due
+
+
+def _best_order(reader: StageReader, team: Servers, scenario: Scenario) -> tuple[Reading, list[int]]:
+    may_round = any(table.is_continuous for table in scenario.time_distributions)
+    options = []
+    for rows, order in orders(reader):
+        reading = reader.reading(team, rows).assuming(order)
+        options.append(
+            (replace(reading, tolerance=reading.tolerance * may_round).under_own_conventions(), rows)
+        )
+    return min(options, key=lambda option: option[0].departures)
+
+
+def _without_excuses(reading: Reading) -> Reading:
+    """A row that cannot be worked out excuses nothing in a lab."""
+    taken = {(key, row) for key, row in reading.taken if not row or key.endswith("idle") or ".free_" in key}
+    return replace(reading, taken=frozenset(taken))
+
+
+def _drawn_gaps(lab: LabReading, reader: StageReader, draw: Draw) -> DrawnColumn:
+    written, roles = _with_gaps(lab, reader), reader.stage.roles
+    if _unused_gap(lab.reading, len(written)):
+        draw = replace(draw, settled=draw.settled[1:])
+    step = (roles.get("interarrival") or roles["arrival"]).step
+    return DrawnColumn("interarrival", draw, written, step, [draw.tables] * len(written))
+
+
+def _drawn_services(
+    reading: Reading, reader: StageReader, draw: Draw, team: Servers, rows: Sequence[int]
+) -> DrawnColumn:
+    tables = [tables_of(draw, *server) for server in zip(team.of(rows), _chosen(team, rows), strict=True)]
+    step = (reader.stage.roles.get("service") or reader.stage.roles["end"]).step
+    return DrawnColumn("service", draw, list(map(as_number, reading.column("service").values)), step, tables)
 
 
 def _chosen(team: Servers, rows: Sequence[int]) -> list[int | None]:
@@ -148,41 +168,55 @@ def _with_outcome(reading: Reading, reader: StageReader, rubric: Rubric, rows: S
 def stock_reading(book: Book, rubric: Rubric, table: FoundTable) -> LabReading:
     scenario, (part,) = rubric.scenario, table.parts
     assert isinstance(scenario, OwnTable)
-    rows = range(min(len(part.rows), scenario.rows))
-    model = build_model(scenario.model_copy(update={"rows": len(rows)}), Numbers(scenario.seed))
-    parts = [one for one in model.parts if not isinstance(one, Figure) or one.role is not Role.ANSWER]
-    reading = Reading(book, replace(model, parts=parts, charts=[]), tolerance=part.reading.tolerance)
-    for role, series in part.roles.items():
-        if f"{MAIN}.{role}" in reading.program.rules:
-            reading = reading.with_source(role, source_of(table.region, series, role, rows))
-    lab, draw = LabReading(reading, rows), rubric.stages[0].draws["demand"]
-    written = [as_number(value) for value in reading.sources[f"{MAIN}.demand"].values]
+    rows, draw = range(min(len(part.rows), scenario.rows)), rubric.stages[0].draws["demand"]
+    lab = LabReading(_by_the_labs_rules(book, scenario, table, rows), rows)
+    written = list(map(as_number, lab.reading.sources[f"{MAIN}.demand"].values))
     tables = [tables_of(draw, kind) for kind in table.kinds_of_day(rows)]
     lab.hold_to(DrawnColumn("demand", draw, written, part.roles["demand"].step, tables), table, part)
     of_demand = random_sources(rubric.task, f"{MAIN}.demand")
-    unseen = [one for one in scenario.columns if one.random and f"{MAIN}.{one.name}" not in of_demand]
-    for column in (one for one in unseen if not one.random_numbers):
-        lab.reading = _with_likeliest_numbers(lab.reading, column.name)
+    unseen = [
+        column for column in scenario.columns if column.random and f"{MAIN}.{column.name}" not in of_demand
+    ]
+    for column in unseen:
+        if not column.random_numbers:
+            lab.reading = _with_likeliest_numbers(lab.reading, column.name)
     lab.untried = None if unseen else {"demand"}
     return lab
 
 
+def _by_the_labs_rules(book: Book, scenario: OwnTable, table: FoundTable, rows: range) -> Reading:
+    model = build_model(scenario.model_copy(update={"rows": len(rows)}), Numbers(scenario.seed))
+    parts = [part for part in model.parts if not isinstance(part, Figure) or part.role is not Role.ANSWER]
+    reading = Reading(
+        book, replace(model, parts=parts, charts=[]), tolerance=table.parts[0].reading.tolerance
+    )
+    for role, series in table.stock.items():
+        if f"{MAIN}.{role}" in reading.program.rules:
+            source = source_of(table.region, series, role, rows)
+            words = [
+                source.labels.get(value, value) if type(value) is float else value for value in source.values
+            ]
+            reading = reading.with_source(role, replace(source, values=words))
+    return reading
+
+
 def _with_likeliest_numbers(reading: Reading, name: str) -> Reading:
     """With those random numbers, as for lead times, that explain the table best. They are found in turn."""
-    column = reading.column(name)
-    top = 10.0**column.random_digits if column.random_digits else 1.0
-    key = reading.judgement.task.key
-    starts = {x for other, values in key.items() if other.endswith(".start") for x in values}
-    numbers = sorted(x for x in starts if isinstance(x, float) and x <= top) or [top * 0.5]
-    for row in (row for row, value in enumerate(column.values) if value is not None):
+    numbers = _starts_of_ranges(reading, 10.0 ** (reading.column(name).random_digits or 0))
+    for row in [row for row, value in enumerate(reading.column(name).values) if value is not None]:
         values = reading.column(name).values
         options = [
             reading.changed(f"{MAIN}.{name}", values=[*values[:row], number, *values[row + 1 :]])
             for number in numbers
         ]
-        ends = [_first_wrong_row(option, row) for option in options]
-        reading = options[ends.index(max(ends))]
+        reading = max(options, key=partial(_first_wrong_row, start=row))
     return reading
+
+
+def _starts_of_ranges(reading: Reading, top: float) -> list[float]:
+    key = reading.judgement.task.key
+    starts = set().union(*(values for name, values in key.items() if name.endswith(".start")))
+    return sorted(start for start in starts if isinstance(start, float) and start <= top) or [top / 2]
 
 
 def _first_wrong_row(reading: Reading, start: int) -> float:

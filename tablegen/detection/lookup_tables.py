@@ -1,16 +1,22 @@
 """Finds a file's own probability tables, which share the random numbers out among values."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
+from operator import attrgetter
 
 from tablegen.detection.page import Page
+from tablegen.grading.matching import folded
+from tablegen.reading.formulas import Place, Reference
 from tablegen.typed_numbers import parse_number
 
 _LONGEST = 100
 _REACH = 7
-_RANGE = re.compile(r"\[?\(?([\d.,]+)\s*(?:-+|–|—|to|a|à|bis|:|…|\.\.)\s*([\d.,]+)\)?\]?|(\d+)")
+_RANGE = re.compile(
+    r"\[?\(?([\d.,]+)\s*(?:-+>?|–|—|to|a|à|bis|:|…|\.\.)\s*([\d.,]+)\)?\]?|\[?(\d+|0[.,]0+)\]?"
+)
 _SLIGHT = 1e-9
 
 
@@ -46,12 +52,27 @@ class Lookup:
     heading: str = ""  # of its values
     columns: range = range(0)
 
+    @property
+    def last_cell(self) -> Place | None:
+        return self.page.place(self.rows[-1], self.column) if self.page else None
+
+    def is_for(self, owner: object) -> bool:
+        """Whether its caption names this server, or this kind of day."""
+        return isinstance(owner, str) and folded(owner) in folded(self.caption)
+
+    def is_read_by(self, read: Reference) -> bool:
+        """Whether a range has about the table's rows, and ends in its values."""
+        if not self.page or self.page.sideways or read.sheet != self.page.sheet.name or read.is_cell:
+            return False
+        is_as_long = abs(len(read.rows) - len(self.rows)) <= 1
+        return is_as_long and self.rows[1] in read.rows and read.columns[-1] == self.column
+
 
 def find_lookups(page: Page) -> Iterator[Lookup]:
     found: dict[range, list[tuple[int, Bands]]] = {}
     for column, rows in _short_runs(page):
-        for count, bands in _bands_in(page, column, rows):
-            found.setdefault(range(rows[0], rows[0] + count), []).append((column, bands))
+        for bands in _bands_in(page, column, rows):
+            found.setdefault(range(rows[0], rows[0] + len(bands.limits)), []).append((column, bands))
     for rows, kinds in found.items():
         for group in _apart(kinds):
             yield from _lookups(page, rows, group)
@@ -68,31 +89,40 @@ def _short_runs(page: Page) -> Iterator[tuple[int, range]]:
                 yield column, range(row, row + length)
 
 
-def _bands_in(page: Page, column: int, rows: range) -> Iterator[tuple[int, Bands]]:
+def _bands_in(page: Page, column: int, rows: range) -> Iterator[Bands]:
     """What the column may be: written ranges, probabilities, their running total, or where ranges start."""
     if any(page.word(row, column) for row in rows):
-        if limits := _written_ranges([page.sheet.text(row, column) for row in rows]):
-            yield len(limits), Bands(limits, stated=True)
+        yield from _written_ranges([page.sheet.text(row, column) for row in rows])
         return
     numbers = [page.numbers[row, column] for row in rows]
-    ends = [page.numbers.get((row, column + 1)) for row in rows]
-    if numbers[0] <= 1 and all(end == start - 1 for end, start in zip(ends, numbers[1:], strict=False)):
-        last = ends[-1] or 10.0 ** len(f"{numbers[-1]:.0f}")
-        limits = tuple(zip(numbers, [*(start - 1 for start in numbers[1:]), last], strict=True))
-        if last in (9, 10, 99, 100, 999, 1000) and limits[-1][0] <= last:
-            yield len(limits), Bands(limits, stated=True)
-    elif numbers[0] == 1 and 30 < numbers[-1] <= 1000 and all(b > a + 1 for a, b in pairwise(numbers)):
-        tops = [*(start - 1 for start in numbers[1:]), 100.0 if numbers[-1] <= 100 else 1000.0]
-        yield len(numbers), Bands(tuple(zip(numbers, tops, strict=True)), stated=True)
+    yield from _from_first_digits(numbers, [page.numbers.get((row, column + 1)) for row in rows])
     for whole in (1, 100, 1000):
         shares = [number / whole for number in numbers]
-        for totals in (list(accumulate(shares)), shares):
-            count = next((n for n, total in enumerate(totals, 1) if abs(total - 1) < 0.0051), 0)
-            if count > max(1, sum(map(bool, shares)) - 2) and totals[0] >= 0 and _never_falls(totals[:count]):
-                yield count, _between([0.0, *totals[: count - 1], 1.0])
+        yield from _from_totals(list(accumulate(shares)), [share for share in shares if share])
+        yield from _from_totals(shares, [share for share in shares if share and share != 1])
         starts = [share for share in shares if share < 1]
-        if numbers[0] == 0 and len(starts) > 1 and _never_falls(starts) and starts[-1] > 0.3:
-            yield len(starts), _between([*starts, 1.0])
+        if numbers[0] == 0 and starts[-1] > 0.3 and _never_falls(starts):
+            yield _between([*starts, 1.0])
+
+
+def _from_first_digits(starts: list[float], beside: list[float | None]) -> Iterator[Bands]:
+    """Ranges such as 01, 31, 59, with or without their last digits beside them."""
+    ends = [start - 1 for start in starts[1:]]
+    if starts[0] <= 1 and beside[:-1] == ends:
+        last = beside[-1] or 10.0 ** len(f"{starts[-1]:.0f}")
+    elif starts[0] == 1 and starts[-1] > 30 and all(after > before + 1 for before, after in pairwise(starts)):
+        last = 100.0 if starts[-1] <= 100 else 1000.0
+    else:
+        return
+    if last in (9, 10, 99, 100, 999, 1000) and starts[-1] <= last:
+        yield Bands(tuple(zip(starts, [*ends, last], strict=True)), stated=True)
+
+
+def _from_totals(totals: list[float], telling: list[float]) -> Iterator[Bands]:
+    """Up to where they reach 1. A sum may follow that, or padding, but no more of the `telling` numbers."""
+    count = next((count for count, total in enumerate(totals, 1) if abs(total - 1) < 0.0051), 0)
+    if count > max(1, len(telling) - 2) and totals[0] >= 0 and _never_falls(totals[:count]):
+        yield _between([0.0, *totals[: count - 1], 1.0])
 
 
 def _never_falls(numbers: Sequence[float]) -> bool:
@@ -107,18 +137,23 @@ def from_probabilities(probabilities: Sequence[float]) -> Bands:
     return _between([0.0, *accumulate(probabilities)])
 
 
-def _written_ranges(texts: list[str]) -> tuple[tuple[float, float], ...]:
+def _written_ranges(texts: list[str]) -> Iterator[Bands]:
     limits: list[tuple[float, float]] = []
-    for text in texts:
-        match = _RANGE.fullmatch(text)
-        ends = [parse_number(end or match[3]) for end in match.groups()[:2]] if match else [None, None]
-        low, high = ends
-        if low is None or high is None or (limits and 0 < low < limits[-1][0]):
+    for low, high in takewhile(bool, map(_written_range, texts)):
+        if limits and 0 < low < limits[-1][0]:
             break
         if limits and high == 0:  # All zeros is the top of the last range.
-            high = 10.0 ** len(f"{limits[-1][1]:.0f}")
+            high = 10.0 ** math.ceil(math.log10(max(limits[-1][1], 1)))
         limits.append((low or (high if limits else 0.0), high))
-    return tuple(limits) if len(limits) > 1 and limits[0][0] <= 1 else ()
+    if len(limits) > 1 and limits[0][0] <= 1:
+        yield Bands(tuple(limits), stated=True)
+
+
+def _written_range(text: str) -> tuple[float, ...]:
+    """Both ends of a text such as "01-30" or "00"; nothing for any other text."""
+    match = _RANGE.fullmatch(text)
+    ends = [parse_number(end or match[3]) for end in match.groups()[:2]] if match else [None]
+    return () if None in ends else tuple(end or 0.0 for end in ends)
 
 
 def _apart(kinds: list[tuple[int, Bands]]) -> Iterator[list[tuple[int, Bands]]]:
@@ -139,24 +174,17 @@ def _alike(first: Bands, second: Bands) -> bool:
 
 
 def _lookups(page: Page, rows: range, group: list[tuple[int, Bands]]) -> Iterator[Lookup]:
-    stated = tuple(bands for _, bands in group if bands.stated)
-    bands = stated or tuple(dict.fromkeys(bands for _, bands in group))
-    taken = [column for column, _ in group]
+    """A table for each column near these bands that may hold their values, the nearest first."""
+    taken, every = [column for column, _ in group], tuple(dict.fromkeys(bands for _, bands in group))
+    bands = tuple(filter(attrgetter("stated"), every)) or every
     near = range(max(1, min(taken) - _REACH), max(taken) + _REACH)
     for column in sorted(near, key=lambda column: min(abs(column - other) for other in taken)):
-        if all((row, column) in page.numbers for row in rows) and (column not in taken or len(taken) > 1):
-            span = range(min(column, *taken), max(column, *taken) + 1)
-            caption = " ".join(page.word(rows[0] - up, other) for up in (3, 2, 1) for other in span)
-            place = f"{page.cell(rows[0], span[0])}:{page.cell(rows[-1], span[-1])}"
-            values = tuple(page.numbers[row, column] for row in rows)
-            yield Lookup(
-                values,
-                bands,
-                f"the table in {page.sheet.name}!{place}",
-                page,
-                rows,
-                column,
-                caption,
-                page.word(rows[0] - 1, column),
-                span,
-            )
+        if [column] != taken and all((row, column) in page.numbers for row in rows):
+            yield _lookup(page, rows, column, range(min(column, *taken), max(column, *taken) + 1), bands)
+
+
+def _lookup(page: Page, rows: range, column: int, span: range, bands: tuple[Bands, ...]) -> Lookup:
+    caption = " ".join(page.word(rows[0] - up, other) for up in (3, 2, 1) for other in span)
+    place = f"the table in {page.sheet.name}!{page.cell(rows[0], span[0])}:{page.cell(rows[-1], span[-1])}"
+    values = tuple(page.numbers[row, column] for row in rows)
+    return Lookup(values, bands, place, page, rows, column, caption, page.word(rows[0] - 1, column), span)

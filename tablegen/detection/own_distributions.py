@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from tablegen.detection import thresholds
-from tablegen.detection.draws import Listed, is_about
+from tablegen.detection.draws import Listed, leaning
 from tablegen.detection.lookup_tables import Lookup
 from tablegen.detection.readings import Reading
 from tablegen.grading.matching import as_number
@@ -53,7 +53,7 @@ class DrawnColumn:
         fitting = {
             lookup.place: lookup
             for lookup in self._lookups
-            if is_about(f"{lookup.heading}", self._role) and _gives(lookup, values)
+            if leaning(lookup.heading, self._role) > 0 and _gives(lookup, values)
         }
         return as_table(*fitting.values()) if len(fitting) == 1 else None
 

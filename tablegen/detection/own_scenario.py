@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tablegen.detection.headers import ideas
+from tablegen.detection.headers import INVENTORY, ideas
 from tablegen.detection.own_distributions import Data, DrawnColumn, plain
 from tablegen.detection.own_layout import layout_of, server_in
-from tablegen.detection.stock_tables import INVENTORY
 from tablegen.detection.tables import QUEUE, Finder, FoundTable, Part
 from tablegen.detection.time_scales import Array
 from tablegen.engine.run import run

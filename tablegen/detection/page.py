@@ -1,18 +1,16 @@
 """A sheet as the search for tables sees it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from statistics import fmean
 
-from tablegen.detection.headers import ideas
 from tablegen.grading.matching import as_number, is_error, is_nothing
 from tablegen.reading import Position, Sheet, column_letters
-from tablegen.reading.addresses import shifted
 from tablegen.reading.formulas import Place
 
-_AGGREGATE = re.compile(r"(?:SUM|AVERAGE|SUBTOTAL)\((?:\d+,)?\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)")
 _ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # (42) and 42- for -42
+_NUMBERED = re.compile(r"[^\W\d]{0,12}[ .#_-]{0,2}(\d{1,6})(?:\.|\)|st|nd|rd|th|º)?")
+_LEGEND = re.compile(r"\b([A-Z]{1,5}) ?[:=] ?([^\W\d][^;,:=]{3,60})")  # BI: Beginning inventory
 _MOST_TEXTS = 5000
 
 
@@ -55,6 +53,18 @@ class Page:
         """The cells that hold words. A long table's own labels say nothing new after these many."""
         return [place for place in sorted(self.sheet.values) if self.word(*place)][:_MOST_TEXTS]
 
+    @cached_property
+    def legend(self) -> dict[str, str]:
+        """What the sheet says that its abbreviations stand for."""
+        return {short: words for place in self.texts for short, words in _LEGEND.findall(self.word(*place))}
+
+    def ordinal(self, row: int, column: int) -> float | None:
+        """The number of a row that is labelled 3, C3 or 3rd."""
+        if (row, column) in self.numbers:
+            return None if (row, column) in self.clocks else self.numbers[row, column]
+        match = _NUMBERED.fullmatch(self.word(row, column))
+        return float(match[1]) if match else None
+
     def count(self, row: int, columns: Sequence[int]) -> int:
         return sum((row, column) in self.numbers for column in columns)
 
@@ -74,45 +84,3 @@ class Page:
         """The same page for a table whose customers run across it."""
         values = {(column, row): value for (row, column), value in self.sheet.values.items()}
         return Page(Sheet(self.sheet.name, values, usual_decimal=self.sheet.decimal), sideways=True)
-
-
-def is_summary(page: Page, above: list[int], row: int, columns: list[int]) -> bool:
-    """Whether a row holds totals or averages. A list of statistics beside the table does not make it one."""
-    numbers = {c: [page.numbers[r, c] for r in above if (r, c) in page.numbers] for c in columns}
-    own = [column for column, values in numbers.items() if len(values) > len(above) / 2]
-    is_sparse = page.count(row, own) < len(own)
-    labels = [*own, *range(min(own, default=0) - 2, min(own, default=0))] if is_sparse else []
-    if any(ideas(page.word(row, column)) & {"total", "average", "greatest"} for column in labels):
-        return True
-    filled = {
-        column: found for column in columns if (found := page.numbers.get((row, column))) and numbers[column]
-    }
-    for column in set(filled) & set(own):
-        match = _AGGREGATE.search(page.sheet.formulas.get((row, column), ""))
-        if match and match[1] == column_letters(column) and not is_dragged(page.sheet, (row, column)):
-            return True
-    goes_on = all(page.count(row + down, own) == len(own) for down in (1, 2, 3))
-    return len(above) > 2 and not goes_on and any(_sums_up(filled, numbers, how) for how in (sum, fmean))
-
-
-def _sums_up(
-    row: dict[int, float], above: dict[int, list[float]], how: Callable[[list[float]], float]
-) -> bool:
-    agree = {
-        column for column, found in row.items() if abs(found - how(above[column])) < 0.006 + found / 1000
-    }
-    others = [(found, above[column]) for column, found in row.items() if column not in agree]
-    # In a customer's row, the times go on rising.
-    if any(len(values) > 2 and values == sorted(values) and found > values[-1] for found, values in others):
-        return len(agree) > 3 and len(agree) > 3 * len(others)
-    return len(agree) >= max(2, 0.6 * len(row)) or (len(agree) == len(row) == 1)
-
-
-def is_dragged(sheet: Sheet, place: Position) -> bool:
-    """Whether the cell has the formula that most of its neighbours in the column have."""
-    row, column = place
-    if not (own := sheet.formulas.get(place)):
-        return False
-    near = [other for other in range(row - 3, row + 4) if other != row and (other, column) in sheet.formulas]
-    alike = sum(shifted(own, other - row, 0) == sheet.formulas[other, column] for other in near)
-    return alike > len(near) / 2

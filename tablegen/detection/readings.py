@@ -1,13 +1,13 @@
 """A reading is a model of rules with the cell of each value, ready for the judge."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from tablegen.detection import thresholds
 from tablegen.detection.lookup_tables import Lookup
-from tablegen.detection.time_scales import Series
+from tablegen.detection.time_scales import Array, Series
 from tablegen.grading.follow_through import Judgement, Verdict
 from tablegen.grading.located import Located, Notation
 from tablegen.grading.matching import as_number, is_error
@@ -15,12 +15,11 @@ from tablegen.grading.task import CellId, Questions, Task
 from tablegen.reading import Book, Value
 from tablegen.reading.formulas import Place
 from tablegen.rules.evaluate import evaluate
-from tablegen.rules.keys import entry_name
-from tablegen.rules.model import MAIN, Column, Convention, Figure, Model, Role, Table
+from tablegen.rules.keys import is_column
+from tablegen.rules.model import MAIN, Column, Figure, Model, Role, Table
 from tablegen.rules.program import Program
 from tablegen.scenario.lab import Lab
 
-UNSURE = (thresholds.SLIPS_IF_UNSURE, thresholds.SLIPPED_SHARE_IF_UNSURE)
 _MOMENTS = tuple(f"{MAIN}.{name}" for name in ("end", "begin", "arrival", "free_", "due", "came"))
 
 
@@ -33,9 +32,8 @@ class Source:
     title: str
     series: Series | None = None  # gives its unit
     is_named: bool = True  # by its header, its formulas or the user; and not by its values alone
-    slips: tuple[int, float] = (thresholds.SLIPS, thresholds.SLIPPED_SHARE)
     is_stated: bool = False  # the user, or its own formula, says that it has this rule
-    labels: Sequence[str] = ()  # what it writes for 1, 2...
+    labels: Mapping[float, str] = field(default_factory=dict)  # what it writes for some numbers
 
 
 @dataclass(frozen=True)
@@ -46,9 +44,8 @@ class Reading:
     taken: frozenset[CellId] = frozenset()  # cells that are accepted as they stand
     tolerance: float = 0.0
     assumed: tuple[str, ...] = ()
-    # For a column that has a rule of its own, ever less that must hold all the same.
-    floors: Mapping[str, Sequence[Convention]] = field(default_factory=dict)
-    loosened: Mapping[str, str] = field(default_factory=dict)  # such columns, each with the cause
+    not_checked: tuple[str, ...] = ()
+    doubts: Mapping[str, str] = field(default_factory=dict)  # why a column may be meant as it stands, by key
     helpers: frozenset[tuple[str, int]] = frozenset()  # other columns that a plain formula may read
     drawn: Mapping[str, Sequence[Lookup]] = field(default_factory=dict)  # the file's own tables, by key
     reads_parameters: bool = False  # whether its rules do, so that a plain formula may too
@@ -79,7 +76,8 @@ class Reading:
         return replace(reading, sources={**self.sources, key: source})
 
     def taking(self, name: str, rows: Sequence[int]) -> "Reading":
-        return replace(self, taken=self.taken | {(f"{MAIN}.{name}", row) for row in rows})
+        """With these rows of a column accepted as they stand."""
+        return self.accepting((f"{MAIN}.{name}", row) for row in rows)
 
     def stated(self, key: str) -> "Reading":
         """With a column that is held to its rule however many of its cells break it."""
@@ -88,26 +86,41 @@ class Reading:
     def assuming(self, *words: str) -> "Reading":
         return replace(self, assumed=tuple(dict.fromkeys((*self.assumed, *filter(None, words)))))
 
+    def leaving(self, words: str) -> "Reading":
+        """With a sentence on something that is not checked."""
+        return replace(self, not_checked=(*self.not_checked, words))
+
+    def doubting(self, key: str, why: str) -> "Reading":
+        return replace(self, doubts={**self.doubts, key: why})
+
+    def accepting(self, cells: Iterable[CellId]) -> "Reading":
+        return replace(self, taken=self.taken.union(cells))
+
+    def with_parameter(self, name: str, title: str, value: float) -> "Reading":
+        return self.with_parts(Figure(name=name, title=title, value=value, sheet="Inputs"))
+
     def title(self, name: str) -> str:
         return next((one.title for one in self.model.tables[MAIN].columns if one.name == name), name)
 
     def column(self, name: str) -> Column:
         return next(one for one in self.model.tables[MAIN].columns if one.name == name)
 
-    def loosen(self, key: str, cause: str) -> "Reading":
-        """With the next floor in place of a column's rule; after the last, anything goes."""
-        name, (floor, *lower) = entry_name(key), self.floors.get(key) or [Convention("", "")]
-        stated, column = f"stated_{name}", self.column(name)
-        least = floor.rule or stated
-        rule, first = (
-            f"({new}) if is_number({stated}) else ({old})"
-            for new, old in (
-                (least, column.rule),
-                (stated if "previous" in least else least, column.first or column.rule),
-            )
-        )
-        loose = self.with_rule(key, rule, first=first, about=floor.words, also=(), conventions=())
-        return replace(loose, floors={**self.floors, key: lower}, loosened={key: cause, **self.loosened})
+    def under_own_conventions(self) -> "Reading":
+        """With each departing column under the convention that suits it, if one does."""
+        reading = self
+        for key in self.wrong:
+            reading = min([reading, *reading._conventions_for(key)], key=lambda option: option.departures)
+        return reading
+
+    def _conventions_for(self, key: str) -> Iterator["Reading"]:
+        """One must fit every row, or all but one and explain several: a slip must not pass for one."""
+        wrong = len(self.wrong.get(key, ()))
+        for convention in self.program.entries[key].conventions if wrong else ():
+            if self.program.other_rule(key, convention.rule):
+                other = self.with_rule(key, convention.rule, also=()).assuming(convention.words)
+                left = len(other.wrong.get(key, ()))
+                if not left or (left == 1 and wrong - left > thresholds.SLIPS):
+                    yield other
 
     @cached_property
     def program(self) -> Program:
@@ -130,6 +143,13 @@ class Reading:
                 if place:
                     located.add((key, row), sheets[place[0]], place[1:])
         return located
+
+    @cached_property
+    def columns(self) -> dict[tuple[str, int], str]:
+        """The key of each column that it reads, by sheet and column."""
+        return {
+            (place[0], place[2]): key for (key, _), place in self.located.places.items() if is_column(key)
+        }
 
     @cached_property
     def rows(self) -> dict[str, dict[int, None]]:
@@ -161,7 +181,7 @@ class Reading:
 
     @cached_property
     def wrong(self) -> dict[str, list[int]]:
-        """The rows that are blamed, by key, in the order of working."""
+        """The rows that depart from their rule, by key, in the order of working."""
         found: dict[str, list[int]] = {}
         for (key, row), verdict in self.judgement.verdicts.items():
             if verdict is Verdict.WRONG and (key, row) in self.located.places:
@@ -169,13 +189,12 @@ class Reading:
         return found
 
     @property
-    def mistakes(self) -> int:
+    def departures(self) -> int:
         return sum(map(len, self.wrong.values()))
 
     @property
     def merit(self) -> int:
-        strict = sum(len(rows) for key, rows in self.rows.items() if key not in self.loosened)
-        return strict - (1 + thresholds.BLAME_COSTS) * self.mistakes
+        return sum(map(len, self.rows.values())) - (1 + thresholds.DEPARTURE_COSTS) * self.departures
 
 
 class _OwnNotation(Notation):
@@ -208,6 +227,10 @@ class _OwnNotation(Notation):
         source = self._sources.get(key.replace("stated_", ""))
         if not source and key.startswith(_MOMENTS):
             source = next((self._sources[other] for other in _MOMENTS if other in self._sources), None)
-        if source and value in range(1, len(source.labels) + 1):
-            return source.labels[int(value) - 1]
+        if source and value in source.labels:
+            return source.labels[value]
         return source.series.shown(value) if source and source.series else value
+
+
+def cells(values: Array) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tablegen.detection import thresholds
-from tablegen.detection.headers import TITLES
+from tablegen.detection.headers import QUEUE, ROLES, TITLES
 from tablegen.detection.queue_models import Losses
-from tablegen.detection.stock_tables import DEFINING_ROLES, ROLES
-from tablegen.detection.summary_cells import name_of, readings_of
-from tablegen.detection.tables import QUEUE
+from tablegen.detection.statistics import SUMMED
+from tablegen.detection.stock_columns import DEFINING_ROLES
+from tablegen.detection.summary_cells import name_of
 from tablegen.errors import InputError
 from tablegen.grading.task import Task, task_of
 from tablegen.rules.keys import is_column
@@ -30,6 +30,13 @@ _SAME_AS = {
     "begin_clock": "begin",
     "end_clock": "end",
 }
+_NAMED_STATISTICS = (
+    "waited",
+    "probability_of_waiting",
+    "probability_of_idle",
+    "utilisation",
+    "mean_wait_of_those_who_wait",
+)
 _HAND_IT_OUT = "For this scenario, hand the lab out with: tablegen assign"
 
 
@@ -72,28 +79,31 @@ class Rubric:
 
 def rubric_for(scenario: AnyScenario) -> Rubric:
     """Raises InputError for a scenario whose tables cannot be marked without a key."""
-    scenario = scenario.as_usual
-    losses = _losses(scenario) if isinstance(scenario, Scenario) else Losses()
-    kind = QUEUE if isinstance(scenario, Scenario) else _stock_kind(scenario)
-    lab, task = scenario.lab, task_of(scenario, Numbers(scenario.seed))
-    if isinstance(scenario, Scenario):
-        rows, stages = scenario.count, [_stage(scenario, task, n) for n in range(len(scenario.server_counts))]
-    else:
-        rows, stages = scenario.rows, [_stock(scenario, task, kind)]
-    if not any(any(stage.weights.values()) for stage in stages):
+    scenario = scenario.as_usual.model_copy(update={"lab": scenario.lab.for_own_tables})
+    rubric = _of_a_queue(scenario) if isinstance(scenario, Scenario) else _of_stock(scenario)
+    if not any(any(stage.weights.values()) for stage in rubric.stages):
         raise InputError(
             f"names no column that can be found without a handout. {_HAND_IT_OUT}", key="lab.columns"
         )
-    asks_events = "events" in lab.model_fields_set or "events" in map(str.lower, lab.weights)
-    events = kind == QUEUE and lab.events and asks_events
-    if (events and (len(stages) > 1 or losses != Losses())) or (lab.statistics and len(stages) > 1):
+    return rubric if scenario.lab.statistics is None else replace(rubric, statistics=_statistics(rubric.task))
+
+
+def _of_a_queue(scenario: Scenario) -> Rubric:
+    losses, lab, task = _losses(scenario), scenario.lab, task_of(scenario, Numbers(scenario.seed))
+    stages = [_stage(scenario, task, number) for number in range(len(scenario.server_counts))]
+    events = lab.events and ("events" in lab.model_fields_set or "events" in map(str.lower, lab.weights))
+    if (events and losses != Losses()) or (len(stages) > 1 and (events or lab.statistics)):
         raise InputError(
             "without handouts, events can be asked only of one stage that nobody leaves, and statistics "
             f"only of one stage. {_HAND_IT_OUT}",
             key="lab",
         )
-    statistics = None if lab.statistics is None else _statistics(task)
-    return Rubric(scenario, kind, task, rows, stages, losses, statistics, events)
+    return Rubric(scenario, QUEUE, task, scenario.count, stages, losses, events=events)
+
+
+def _of_stock(scenario: OwnTable) -> Rubric:
+    kind, task = _stock_kind(scenario), task_of(scenario, Numbers(scenario.seed))
+    return Rubric(scenario, kind, task, scenario.rows, [_stock(scenario, task, kind)])
 
 
 def _losses(scenario: Scenario) -> Losses:
@@ -146,27 +156,34 @@ def _values(task: Task, name: str) -> list[float]:
 
 
 def _stage(scenario: Scenario, task: Task, stage: int) -> Demands:
-    roles = [role for role in (*TITLES, "outcome") if not stage or "arrival" not in role]
-    if scenario.stages:
-        roles.remove("time_in_system")
+    left_out = {"time_in_system"} if scenario.stages else set()
     names = {
-        role: role if "arrival" in role else column_name(role, stage, len(scenario.stages)) for role in roles
+        role: column_name(role, stage, len(scenario.stages))
+        for role in (*TITLES, "outcome")
+        if role not in left_out
     }
+    del names["arrival"], names["interarrival"]
+    draws = {"service": _service_draw(scenario, task, stage, names["service"])}
+    if not stage:
+        names |= {"arrival": "arrival", "interarrival": "interarrival"}
+        draws["interarrival"] = _draw(task, "interarrival", scenario.arrivals)
     weights = _weights(task, {name: role for role, name in names.items()})
-
-    def draw(role: str, table: Distribution) -> Draw:
-        is_settled = table.random_numbers or not table.is_random
-        return Draw([table], settled=_values(task, names[role]) if is_settled else ())
-
-    draws = {} if stage else {"interarrival": draw("interarrival", scenario.arrivals)}
-    if scenario.service_by_server:
-        numbers = scenario.service_numbers.random_numbers or ()
-        draws["service"] = Draw(scenario.service_tables, scenario.server_names, numbers=numbers)
-    else:
-        table = scenario.stages[stage].service if scenario.stages else scenario.service_tables[0]
-        draws["service"] = draw("service", table)
     needed = [role for role in weights if role in _NEEDED or scenario.lab.columns is not None]
     return Demands(weights, needed, draws, scenario.stages[stage].name if scenario.stages else "")
+
+
+def _service_draw(scenario: Scenario, task: Task, stage: int, name: str) -> Draw:
+    if scenario.service_by_server:
+        numbers = scenario.service_numbers.random_numbers or ()
+        return Draw(scenario.service_tables, scenario.server_names, numbers=numbers)
+    return _draw(
+        task, name, scenario.stages[stage].service if scenario.stages else scenario.service_tables[0]
+    )
+
+
+def _draw(task: Task, name: str, table: Distribution) -> Draw:
+    is_settled = table.random_numbers or not table.is_random
+    return Draw([table], settled=_values(task, name) if is_settled else ())
 
 
 def _stock(scenario: OwnTable, task: Task, kind: str) -> Demands:
@@ -190,10 +207,16 @@ def _statistics(task: Task) -> dict[str, str]:
     found = {}
     for key in (key for key in task.questions.asked if not is_column(key)):
         if task.questions.sheet_of(key) == "Summary":
-            names = (name for name in (key, name_of(task.program.entries[key].title)) if readings_of(name, 1))
+            names = (name for name in (key, name_of(task.program.entries[key].title)) if _can_be_found(name))
             if not (name := next(names, "")):
                 raise InputError(
                     f"'{key}' cannot be found without a handout.", "Leave it out.", key="lab.statistics"
                 )
             found[name] = key
     return found
+
+
+def _can_be_found(name: str) -> bool:
+    """Whether some label names this statistic."""
+    kind, _, subject = name.partition("_")
+    return name in _NAMED_STATISTICS or (kind in ("total", "mean", "max") and subject in SUMMED)

@@ -1,31 +1,26 @@
-"""How a table shows its servers: in a column of names, a block of columns each, or when each is free."""
+"""The servers of a table, as a column of names shows them, or a column each for when they are free."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 import numpy as np
 
 from tablegen.detection import thresholds
-from tablegen.detection.headers import OUTCOMES, Meaning, ideas
+from tablegen.detection.headers import ideas, meaning
 from tablegen.detection.page import Page
 from tablegen.detection.regions import Region
-from tablegen.detection.time_scales import NOISE, Array, Mask, Series
+from tablegen.detection.time_scales import NOISE, Array, Series
 from tablegen.grading.matching import as_number, folded, is_nothing
 
-_COUNTS = {
-    "two": 2,
+_COUNTS = {"two": 2, "dos": 2, "dois": 2, "deux": 2, "zwei": 2} | {
     "three": 3,
-    "four": 4,
-    "dos": 2,
     "tres": 3,
-    "dois": 2,
-    "deux": 2,
     "trois": 3,
-    "zwei": 2,
     "drei": 3,
+    "four": 4,
 }
 
 
@@ -76,196 +71,71 @@ class Servers:
 def named_in(region: Region, column: int) -> Servers | None:
     """The servers of a column of a few labels, numbered as they first appear."""
     texts = [region.page.sheet.text(row, column) for row in region.rows]
-    counts = Counter(folded(text) for text in texts if not is_nothing(text))
-    common = [label for label, count in counts.items() if count > 1 and not any(map(str.isdigit, label))]
-    mistyped = {label: get_close_matches(label, common, 1) for label, count in counts.items() if count == 1}
-    labels = [(mistyped.get(folded(text)) or [folded(text)])[0] for text in texts]
-    names: dict[str, str] = {}
-    for label, text in zip(labels, texts, strict=True):
-        # Beside servers 1 and 2, a 0 is for one who was not served.
-        if label in counts and not (
-            label == "0" and {"1", "2"} <= counts.keys() and counts["0"] < counts["1"] / 2
-        ):
-            names.setdefault(label, text)
-    if not 2 <= len(names) <= thresholds.MOST_SERVERS or any(
-        re.fullmatch(r"-?\d*[.,]\d+", text) for text in names.values()
-    ):
+    labels = _labels(texts)
+    order = list(dict.fromkeys(filter(None, labels)))
+    names = [texts[labels.index(label)] for label in order[: thresholds.MOST_SERVERS + 1]]
+    numbers = filter(None, map(as_number, names))
+    are_times = any(number % 1 or number > len(names) + thresholds.SLIPS for number in numbers)
+    if are_times or not 2 <= len(names) <= thresholds.MOST_SERVERS:
         return None
-    if any((as_number(text) or 0) > len(names) + thresholds.SLIPS for text in names.values()):
-        return None  # times under a server's name
-    order = list(names)
-    return Servers(list(names.values()), [order.index(x) if x in names else None for x in labels], column)
+    return Servers(names, [order.index(label) if label else None for label in labels], column)
 
 
-def blocks(series: Sequence[Series]) -> tuple[Servers, list[Series]] | None:
-    """The servers who have columns of their own, and all the columns with theirs joined into one each."""
-    for marks in (_used, lambda one: one.filled):
-        moments = [one for one in series if marks(one).any() and not marks(one)[1:].all()]
-        moments = [one for one in moments if (one.rises or marks is not _used or marks(one).sum() < 3)]
-        # Waits and flags may share the rows out too.
-        moments = [one for one in moments if not one.meaning.says("wait") and not _is_a_flag(one)]
-        groups = _alike_in_use(moments, [marks(one) for one in moments])
-        for team in _teams(groups):
-            use = np.array([sum(marks(one).astype(int) for one in group) for group, _ in team])
-            chosen = [int(row.argmax()) if row.any() else None for row in use.T]
-            if joined := _joined(series, [group for group, _ in team], chosen, by_header=marks is not _used):
-                return Servers(_names([group for group, _ in team]), chosen), joined
-    return None
-
-
-def _names(groups: list[list[Series]]) -> list[str]:
-    """What the headers of each group say, and those of the others do not."""
-    words = [" ".join(one.header for one in group).split() for group in groups]
-    own = [[word for word in mine if sum(word in theirs for theirs in words) == 1] for mine in words]
-    return [
-        mine[0] if mine and mine[0].isalpha() else f"Server {number}" for number, mine in enumerate(own, 1)
+def _labels(texts: Sequence[str]) -> list[str]:
+    """Each row's, with a mistyped one put right; "" for a customer who has no server."""
+    labels = ["" if is_nothing(text) else folded(text) for text in texts]
+    counts = Counter(labels)
+    common = [label for label, count in counts.items() if count > 1 and label.isalpha()][
+        : thresholds.MOST_SERVERS
     ]
-
-
-def _used(series: Series) -> Mask:
-    return np.asarray(series.filled & (series.values != 0))
-
-
-def _is_a_flag(series: Series) -> bool:
-    values = series.values[_used(series)]
-    return len(values) > 1 and bool(np.all(values == 1))
-
-
-def _alike_in_use(series: Sequence[Series], used: Sequence[Mask]) -> list[tuple[list[Series], Mask]]:
-    """Columns that are filled in the same rows. A first start of 0 looks like none, so it is skipped."""
-    groups: list[tuple[list[Series], Mask]] = []
-    for one, mask in zip(series, used, strict=True):
-        same = (
-            group
-            for group, other in groups
-            if np.sum(mask[1:] != other[1:]) <= min(1, (mask & other).sum() - 1)
-        )
-        if group := next(same, None):
-            group.append(one)
-        else:
-            groups.append(([one], mask))
-    return groups
-
-
-def _teams(groups: list[tuple[list[Series], Mask]]) -> list[list[tuple[list[Series], Mask]]]:
-    """Sets of groups that share the rows out between them."""
-    teams = []
-    for start in range(len(groups)):
-        team, covered = [groups[start]], groups[start][1]
-        for group, mask in groups[start + 1 :]:
-            if np.sum(mask & covered) <= min(1, mask.sum() - 1):
-                team.append((group, mask))
-                covered = covered | mask
-        if len(team) > 1 and covered.mean() >= thresholds.FITS:
-            teams.append((covered.sum() + sum(len(group) for group, _ in team), team))
-    return [team for _, team in sorted(teams, key=lambda pair: -pair[0])]
-
-
-def _joined(
-    series: Sequence[Series], groups: list[list[Series]], chosen: list[int | None], *, by_header: bool
-) -> list[Series]:
-    groups = [[one for one in group if not one.meaning.says("other")] for group in groups]
-    sets = [list(parts) for parts in zip(*groups, strict=False)]
-    alike = [
-        parts
-        for parts in sets
-        if {one.meaning.roles[:1] for one in parts} == {parts[0].meaning.roles[:1]} - {()}
-    ]
-    # A server with few customers may have another column in their group by chance.
-    named = [
-        [one for group in groups for one in group if one.meaning.roles[:1] == (role,)]
-        for role in ("begin", "end")
-    ]
-    if by_header:
-        sets = alike
-    elif any(map(len, named)) and all(len(parts) in (0, len(groups)) for parts in named) and alike != sets:
-        sets = list(filter(None, named))
-
-    def roles(parts: list[Series]) -> set[str]:
-        return {one.meaning.roles[0] for one in parts if one.meaning.sure} - {"server"}
-
+    meant = {
+        label: near for label in counts if counts[label] == 1 for near in get_close_matches(label, common, 1)
+    }
     if (
-        not sets
-        or any(map(_has_a_stray, sets))
-        or any(len(roles(parts)) > 1 for parts in sets)
-        or (not by_header and len({*map(len, groups)}) > 1 and not all(x[0].meaning.roles for x in sets))
-    ):
-        return []
-    left = [one for one in series if all(one not in parts for parts in sets)]
-    for role in ("service", *OUTCOMES):
-        parts = [one for one in left if one.meaning.roles[:1] == (role,)]
-        owned = [one for one in parts if _owner(one, chosen) is not None]
-        if len(parts := owned if len(owned) > 1 else parts) == len(groups):
-            sets.append(parts)
-            left = [one for one in left if one not in parts]
-    own = [[one for one in left if _owner(one, chosen) == server] for server in range(len(groups))]
-    sets += [list(x) for x in zip(*own, strict=False) if len({one.meaning.roles[:1] for one in x}) == 1]
-    return [one for one in series if all(one not in parts for parts in sets)] + [
-        _as_one(parts, chosen) for parts in sets
-    ]
-
-
-def _has_a_stray(parts: Sequence[Series]) -> bool:
-    """Whether one of them is only a setting that stands beside the table."""
-    said = {one.meaning.roles[:1] for one in parts}
-    return len(said) > 1 and any(_used(one).sum() <= thresholds.SLIPS for one in parts)
-
-
-def _owner(series: Series, chosen: list[int | None]) -> int | None:
-    """The one server in whose rows alone a column has values."""
-    owners = {chosen[row] for row in np.flatnonzero(_used(series))}
-    return owners.pop() if len(owners) == 1 else None
-
-
-def _as_one(parts: list[Series], chosen: list[int | None]) -> Series:
-    picked = [parts[server or 0] for server in chosen]
-    values = np.array([np.nan if chosen[row] is None else one.values[row] for row, one in enumerate(picked)])
-    meanings = [one.meaning for one in parts if one.meaning.roles and "server" not in one.meaning.roles]
-    return replace(
-        max(parts, key=lambda one: one.clock),
-        columns=tuple(one.columns[0] for one in parts),
-        values=values,
-        meaning=max(meanings, key=lambda meaning: meaning.sure, default=Meaning()),
-        picks=tuple(one.columns[0] for one in picked),
-    )
+        counts["2"] and counts["0"] < counts["1"] / 2
+    ):  # Beside servers 1 and 2, a 0 is for one who was not served.
+        meant["0"] = ""
+    return [meant.get(label, label) for label in labels]
 
 
 def by_free_times(spare: Sequence[Series], ends: Array) -> Servers | None:
     """Columns that share out the ends of service, each showing when one server is free."""
     known = set(np.round(ends, 5).tolist())
-    shown = {
-        one: set(np.round(one.values[one.values > 0], 5).tolist()) - {round(one.values[0], 5)}
-        for one in spare
+    times = {series: _times(series) for series in spare if not series.picks and stands_still(series)}
+    times = {
+        series: own
+        for series, own in times.items()
+        if len(own & known) >= max(1, thresholds.FITS_WELL * len(own))
     }
-    free = [
-        one
-        for one, times in shown.items()
-        if times
-        and len(times & known) >= thresholds.FITS_WELL * len(times)
-        and stands_still(one)
-        and not one.picks
-    ]
-    # A column for when the first of them is free repeats theirs.
-    free = [
-        one
-        for one in free
-        if sum(bool(shown[one] & shown[other]) for other in free) < max(3, len(free))
-        or _is_own(one, free, shown)
-    ]
+    free = [series for series in times if not _is_the_first_free(series, times)]
     if not 2 <= len(free) <= thresholds.MOST_SERVERS:
         return None
-    readings = []
-    for shift in (0, 1):
-        times = np.array([np.append(one.values[shift:], [np.nan] * shift) for one in free])
-        before = np.array(
-            [np.append([np.nan] * (1 - shift), one.values[: len(ends) - 1 + shift]) for one in free]
-        )
-        takes = (np.abs(times - ends) < NOISE) & ~(np.abs(times - before) < NOISE)
-        readings.append([int(row.argmax()) if row.sum() == 1 else None for row in takes.T])
-    chosen = min(readings, key=lambda rows: rows.count(None))
+    after, before = (_takers(free, ends, rows_later) for rows_later in (0, 1))
+    chosen = min(after, before, key=lambda servers: servers.count(None))
     if chosen.count(None) > (1 - thresholds.FITS) * len(chosen):
         return None
-    return replace(Servers.unnamed(len(free)), chosen=chosen, free=free, free_is_after=chosen is readings[0])
+    return replace(Servers.unnamed(len(free)), chosen=chosen, free=free, free_is_after=chosen is after)
+
+
+def _times(series: Series) -> set[float]:
+    return set(np.round(series.values[series.values > 0], 5).tolist()) - {round(series.values[0], 5)}
+
+
+def _is_the_first_free(series: Series, times: dict[Series, set[float]]) -> bool:
+    """Whether a column is of whoever is free first, and so only repeats the times of all the others."""
+    own, others = times[series], [theirs for other, theirs in times.items() if other is not series]
+    is_named = "server" in ideas(series.header) or any(map(str.isdigit, series.header))
+    if is_named or len(others) < 2 or any(map(own.isdisjoint, others)):
+        return False
+    return len(own & set().union(*others)) >= thresholds.FITS_WELL * len(own)
+
+
+def _takers(free: Sequence[Series], ends: Array, rows_later: int) -> list[int | None]:
+    """For each row, the one server whose time changes to that row's end, so many rows later."""
+    padded = np.pad([series.values for series in free], ((0, 0), (1, 1)), constant_values=np.nan)
+    before, after = (padded[:, start : start + len(ends)] for start in (rows_later, rows_later + 1))
+    takes = (np.abs(after - ends) < NOISE) & ~(np.abs(after - before) < NOISE)
+    return [int(row.argmax()) if row.sum() == 1 else None for row in takes.T]
 
 
 def stands_still(series: Series, rows: int = 1) -> bool:
@@ -274,25 +144,20 @@ def stands_still(series: Series, rows: int = 1) -> bool:
     return bool(np.sum(np.abs(steps) < NOISE) >= rows and np.sum(steps < -NOISE) <= 1)
 
 
-def _is_own(one: Series, free: Sequence[Series], shown: dict[Series, set[float]]) -> bool:
-    others = set().union(*(shown[other] for other in free if other is not one))
-    return (
-        len(shown[one] & others) < thresholds.FITS_WELL * len(shown[one])
-        or "server" in ideas(one.header)
-        or any(map(str.isdigit, one.header))
-    )
+def stated_count(region: Region) -> int:
+    """The number of servers that a title or a labelled cell gives, or "Idle 1", "Idle 2"...; else 1."""
+    written = (count for place in region.page.texts for count in _counts_at(region.page, *place))
+    counts = [int(count[:3]) if count.isdecimal() else _COUNTS.get(count, 0) for count in written]
+    idle = [header for header in region.headers.values() if "idle" in meaning(header).roles]
+    counts += Counter(re.sub(r"\d", "", header) for header in set(idle)).values()
+    return next((count for count in counts if 2 <= count <= thresholds.MOST_SERVERS), 1)
 
 
-def stated_count(page: Page) -> int:
-    """The number of servers that a title or a labelled cell gives, or else 1."""
-    for row, column in page.texts:
-        text = page.word(row, column).casefold()
-        counts = re.findall(r"\b[mgd]/[mgd]/(\d+)\b", text)
-        counts += [n for n, noun in re.findall(r"(?=\b(\w+)[ -](\w+))", text) if "server" in ideas(noun)]
-        said = ideas(text) - {"total"}
-        if "server" in said <= {"server", "number"} and ("number" in said or text.rstrip(": ").endswith("s")):
-            counts.append(page.sheet.text(row, column + 1))
-        for count in counts:
-            if count in _COUNTS or (count.isdecimal() and 2 <= int(count) <= thresholds.MOST_SERVERS):
-                return _COUNTS.get(count) or int(count)
-    return 1
+def _counts_at(page: Page, row: int, column: int) -> Iterator[str]:
+    """As in "M/M/3" and "three tellers", or in the cell beside "Number of servers"."""
+    text = page.word(row, column).casefold()
+    yield from re.findall(r"\b[mgd]/[mgd]/(\d+)\b", text)
+    yield from (count for count, noun in re.findall(r"(?=\b(\w+)[ -](\w+))", text) if "server" in ideas(noun))
+    said = ideas(text) - {"total"}
+    if said == {"server", "number"} or (said == {"server"} and text.rstrip(": ").endswith("s")):
+        yield page.sheet.text(row, column + 1)

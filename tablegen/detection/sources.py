@@ -1,13 +1,13 @@
 """From a column of a region to its cells and their values, as a reading takes them."""
 
-import math
 from collections.abc import Sequence
 
-from tablegen.detection.headers import MOMENTS, OVERALL, TITLES, ideas, without_asides
+from tablegen.detection.headers import OUTCOMES, OVERALL, TITLES, ideas, without_asides
 from tablegen.detection.readings import Source
 from tablegen.detection.regions import Region
 from tablegen.detection.time_scales import Series
 from tablegen.grading.matching import as_number, is_error, is_nothing
+from tablegen.grading.spellings import meaning_of
 from tablegen.reading import Value
 
 _MAY_BE_LEFT_EMPTY = (
@@ -20,6 +20,7 @@ _MAY_BE_LEFT_EMPTY = (
     "lost_profit",
     "salvage",
 )
+_YES_OR_NO = {1.0: "Yes", 0.0: "No"}
 
 
 def title_of(region: Region, series: Series, role: str = "") -> str:
@@ -32,37 +33,50 @@ def source_of(region: Region, series: Series, role: str, rows: Sequence[int]) ->
     """`rows` are the region's rows, by their place in it, in the order of the model's."""
     cells = [(region.rows[row], series.column(row)) for row in rows]
     written = [region.page.sheet.value(*cell) for cell in cells]
-    # Where a column has no 0 at all, an empty cell stands for one.
-    empty_is_zero = role in _MAY_BE_LEFT_EMPTY and not any(series.values[1:] == 0)
-    last = max((place for place, value in enumerate(written) if value is not None), default=-1)
+    zeros = _where_empty_is_zero(series, role, written)
     values = [
-        float(series.values[row])
-        if not math.isnan(series.values[row])
-        else _worded(value, role, empty_is_zero and place < last)
+        float(series.values[row]) if series.filled[row] else _worded(value, role, place in zeros)
         for place, (row, value) in enumerate(zip(rows, written, strict=True))
     ]
-    meaning = series.meaning
     return Source(
         [region.page.place(*cell) for cell in cells],
         values,
         title_of(region, series, role),
         series,
-        is_named=meaning.roles[:1] == (OVERALL.get(role, role),)
-        and (meaning.sure or role != "wait")
-        and "?" not in series.header,
-        is_stated=meaning.forced,
+        is_named=_is_named(series, role),
+        is_stated=series.meaning.forced,
+        labels=_YES_OR_NO if role == "order" and not series.filled.any() else {},
     )
 
 
+def _is_named(series: Series, role: str) -> bool:
+    """A header such as "Queue" or "Waited?" may be over a count, and not over the wait."""
+    meaning = series.meaning
+    is_hedged = role in OUTCOMES and ("?" in series.header or (role == "wait" and not meaning.sure))
+    return meaning.forced or (meaning.roles[:1] == (OVERALL.get(role, role),) and not is_hedged)
+
+
+def _where_empty_is_zero(series: Series, role: str, written: Sequence[Value | None]) -> range:
+    """In a column with no 0 at all, that is between the first of its filled cells and the last."""
+    filled = [place for place, value in enumerate(written) if value is not None]
+    if role == "order":
+        return range(len(written))
+    return range(filled[0], filled[-1]) if filled and not any(series.values[1:] == 0) else range(0)
+
+
 def _worded(value: Value | None, role: str, empty_is_zero: bool) -> Value | None:
-    """What a cell that holds no number says: an error, no wait, or that the server was idle."""
-    if is_error(value):
-        return value
-    if role in MOMENTS or role not in _MAY_BE_LEFT_EMPTY:
-        return None
+    """What a cell that holds no number says: an error, no wait, an order, or that the server was idle."""
+    if is_error(value) or role not in _MAY_BE_LEFT_EMPTY:
+        return value if is_error(value) else None
     if is_nothing(value):
-        return 0.0 if empty_is_zero or (value and role != "order") else None
-    if (number := as_number(value)) is not None:
-        return number
-    said = ideas(str(value))
-    return 0.0 if "utilisation" in said else 1.0 if role == "idle" and said & {"idle", "free"} else None
+        return 0.0 if empty_is_zero or value else None
+    number = as_number(value)
+    return _said(str(value), role) if number is None else number
+
+
+def _said(word: str, role: str) -> float | None:
+    if role == "order":
+        return {"Yes": 1.0, "No": 0.0}.get(meaning_of(word) or "")
+    if "utilisation" in ideas(word):
+        return 0.0
+    return 1.0 if role == "idle" and ideas(word) & {"idle", "free"} else None

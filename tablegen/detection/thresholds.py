@@ -1,4 +1,4 @@
-"""The numbers by which detection names columns, and decides whether to believe a reading."""
+"""The numbers by which detection names columns, and decides how sure a reading is."""
 
 # Naming. A sum that holds in every row counts 1 towards a set of roles, and a header less, since headers
 # are in any language and are sometimes wrong.
@@ -16,12 +16,14 @@ FEWEST_NAMED_ROLES = 3
 # Columns are named on their first rows alone.
 SAMPLE_ROWS = 120
 
-# Belief. More wrong cells than this, with no one mistake behind them, mean that the column has another rule.
-SLIPS, SLIPPED_SHARE = 2, 0.15
-# The same for a column with no clear header, and for one that other models would fill differently.
-SLIPS_IF_UNSURE, SLIPPED_SHARE_IF_UNSURE = 1, 0.03
-# Of two readings, the better judges more cells right; a cell that it blames counts as this many against it.
-BLAME_COSTS = 3
+# Certainty. More departing cells than this count and this share, with no one mistake behind them, may mean
+# that the column has another rule. They are then questions.
+SLIPS = 2
+SLIPS_IF_NAMED, SLIPS_IF_UNNAMED = (SLIPS, 0.15), (1, 0.03)
+# A parameter, such as the level that is ordered up to, is sure once this many rows give it.
+FEWEST_AGREEING = 3
+# Of two readings, the better judges more cells right; a departing cell counts as this many against it.
+DEPARTURE_COSTS = 3
 
 # Times. Cells written to hundredths or finer may each be rounded; coarser ones only if several sums show it.
 FINE_STEP, FEWEST_ROUNDED = 0.01, 2

@@ -1,6 +1,6 @@
 """A region's columns as numbers on one scale, in each way that its times may be meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tablegen.detection.headers import MOMENTS, Meaning, minutes_in_unit
+from tablegen.detection.headers import MOMENTS, OUTCOMES, Meaning, minutes_in_unit
 from tablegen.detection.regions import Region
+from tablegen.detection.thresholds import SAMPLE_ROWS
 from tablegen.reading.grid import MINUTES_A_DAY
 
 Array: TypeAlias = NDArray[np.float64]
@@ -17,7 +18,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 NOISE = 2e-6
 _HALF_DAY = MINUTES_A_DAY / 2
-_PLAIN_UNITS = {"minutes": 1.0, "days": float(MINUTES_A_DAY), "seconds": 1 / 60, "hours": 60.0}
+_OTHER_UNITS = {"days": float(MINUTES_A_DAY), "seconds": 1 / 60, "hours": 60.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,27 +98,34 @@ def frames(region: Region) -> Iterator[Frame]:
     """The columns on one scale, the likeliest way first."""
     found = [_series(region, column) for column in region.columns]
     clocks, plain = _same_half_day([s for s in found if s.clock]), [s for s in found if not s.clock]
-    units = {s: minutes_in_unit(s.header) for s in plain}
-    if len(set(units.values()) - {None}) > 1:
-        converted = [s.scaled(units[s] or 1.0) for s in plain]
+    if len({minutes_in_unit(series.header) for series in plain} - {None}) > 1:
+        converted = [series.scaled(minutes_in_unit(series.header) or 1.0) for series in plain]
         yield Frame(clocks + converted, "Each column is in the unit that its header names.")
-    if not clocks:
-        yield Frame(found)
-        yield from _typed_clocks(found)
-        return
-    for unit, factor in _PLAIN_UNITS.items():
-        note = f"Plain numbers beside the clock times are {unit}." if unit != "minutes" else ""
-        yield Frame(clocks + [s.scaled(factor) for s in plain], note)
+    yield from _beside_clocks(clocks, plain) if clocks else (Frame(found), *_typed_clocks(found))
+
+
+def _beside_clocks(clocks: list[Series], plain: list[Series]) -> Iterator[Frame]:
+    yield Frame(
+        clocks + [series.scaled(MINUTES_A_DAY) if _is_in_days(series) else series for series in plain]
+    )
+    for unit, factor in _OTHER_UNITS.items():
+        yield Frame(
+            clocks + [series.scaled(factor) for series in plain],
+            f"Plain numbers beside the clock times are {unit}.",
+        )
     yield from _from_opening(clocks, plain)
-    if any(_first(s) >= MINUTES_A_DAY for s in clocks):
-        yield Frame([_without_date(s) for s in clocks] + plain, "The dates of the times are ignored.")
+    if max(map(_first, clocks)) >= MINUTES_A_DAY:
+        yield Frame([*map(_without_date, clocks), *plain], "The dates of the times are ignored.")
+
+
+def _is_in_days(series: Series) -> bool:
+    """A difference of two clock times that has lost its format is a small fraction."""
+    return series.meaning.first in OUTCOMES and not np.any(np.abs(series.values) > 0.1)
 
 
 def _series(region: Region, column: int) -> Series:
     page, header = region.page, region.headers[column]
-    places = [(row, column) for row in region.rows]
-    values = np.array([page.numbers.get(place, np.nan) for place in places])
-    timed = np.array([place in page.clocks for place in places])
+    values, timed = region.numbers(column), np.array([(row, column) in page.clocks for row in region.rows])
     clock = bool(timed.sum() * 2 > np.count_nonzero(np.nan_to_num(values)))
     # A cell that lost its format, or gained one, still holds what its neighbours hold.
     if clock:
@@ -213,3 +221,16 @@ def _hours_and_minutes(series: Series, scale: int) -> Series | None:
 
 def previous(values: Array) -> Array:
     return np.concatenate(([np.nan], values[:-1]))
+
+
+def agreement(found: Array, expected: Array, slack: float = NOISE) -> float:
+    """The share of the first rows in which they agree. Zeros agree too easily to count."""
+    found, expected = found[:SAMPLE_ROWS], expected[:SAMPLE_ROWS]
+    gaps = np.abs(found - expected)
+    telling = ~np.isnan(gaps) & ((np.abs(found) > slack) | (np.abs(expected) > slack))
+    return int(np.count_nonzero(gaps[telling] <= slack)) / max(int(np.count_nonzero(telling)), 2)
+
+
+def rounding_step(series: Iterable[Series]) -> float:
+    """The coarsest last place that the columns are written to."""
+    return max((column.step for column in series if column.is_varied), default=0.0)

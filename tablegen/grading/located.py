@@ -11,7 +11,6 @@ from tablegen.language import speaking
 from tablegen.reading import Position, Sheet, Value, address
 from tablegen.reading.formulas import dragged_form, is_live, references
 from tablegen.recalculation.cells import Cells, Place
-from tablegen.recalculation.workbook import Workbook
 from tablegen.tables.finishing.translation import in_a_cell, words_in_cells
 
 
@@ -91,9 +90,6 @@ class Located:
             self.formulas[cell] = formula
             if is_live(formula):
                 self.live.add(cell)
-
-    def add_arrays(self, workbook: Workbook) -> None:
-        """Nothing is left to add: `workbook.book` has a formula in each cell of an array."""
 
     @cached_property
     def keys(self) -> dict[Place, str]:

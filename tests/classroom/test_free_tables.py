@@ -72,3 +72,17 @@ def test_a_table_that_is_no_plain_queue_needs_handouts(inbox, tmp_path):
     table(inbox / "bo.xlsx", 2)
     with pytest.raises(InputError, match="tablegen assign"):
         tablegen.grade("network", inbox, tmp_path / "out")
+
+
+def test_a_question_costs_nothing_and_a_stated_role_holds_for_the_class(small_lab, inbox, tmp_path):
+    scenario = tmp_path / "dice.toml"
+    text = (small_lab / "dice.toml").read_text().replace("customers = 8", "customers = 20")
+    scenario.write_text(text + "[lab]\nrequire_formulas = false\n")
+    for seed in (1, 2):
+        table(inbox / f"{seed}.xlsx", seed, begin="=MAX(C{r},F{p})+2")
+    for student in tablegen.grade(scenario, inbox, tmp_path / "out")["students"]:
+        assert (student["status"], student["score"]) == ("review", 100)
+        assert "Start departs from the lab's rule in E4:E22" in " ".join(student["notes"])
+    for student in tablegen.grade(scenario, inbox, tmp_path / "out", columns="begin=Start")["students"]:
+        assert student["status"] == "graded"
+        assert {mistake["cell"][0] for mistake in student["mistakes"]} == {"E"}

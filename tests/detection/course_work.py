@@ -84,3 +84,7 @@ def checked_file(path):
 def blamed(report):
     assert report.tables, "no table was found"
     return [mistake.cell for mistake in report.mistakes]
+
+
+def asked(report):
+    return [question.cell for question in report.questions]

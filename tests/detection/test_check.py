@@ -10,7 +10,17 @@ import pytest
 import tablegen
 from tablegen.errors import FileError, InputError
 from tablegen.scenario.loading import template_names
-from tests.detection.course_work import blamed, block, cell, checked, checked_file, grocery, one_server, typed
+from tests.detection.course_work import (
+    blamed,
+    block,
+    cell,
+    checked,
+    checked_file,
+    grocery,
+    one_server,
+    table,
+    typed,
+)
 from tests.detection.students import save, simulate
 from tests.support.command import command
 from tests.support.slow import slow_except
@@ -33,7 +43,7 @@ def test_the_samples_give_their_results():
     assert done.status == 1
     assert reports["empty-reference.xls"]["mistakes"] == [
         {"sheet": "Sheet", "cell": "C14", "column": "AT", "found": 7, "expected": 10}
-        | {"why": "It should be 10: the previous AT (7) + IAT (3)."}
+        | {"why": "It should be 10: the previous “AT” (7) + “IAT” (3)."}
     ]
     assert reports["two-servers.xlsx"]["tables"][0]["columns"]["begin"] == "E+H"
 
@@ -64,7 +74,7 @@ def test_annotated_copies_mark_causes_and_consequences(tmp_path):
     ]
     for report in reports:
         sheet = openpyxl.load_workbook(report.copy).active
-        assert "previous AT (7)" in sheet["C14"].comment.text
+        assert "previous “AT” (7)" in sheet["C14"].comment.text
         fills = [sheet[address].fill.fgColor.rgb for address in ("C13", "C14", "C15")]
         assert len(set(fills)) == 3
 
@@ -87,9 +97,9 @@ def test_two_equal_readings_are_told_and_can_be_settled(tmp_path):
     rows = simulate([0, 7, 9, 8, 7, 9, 10, 8], [3, 5, 2, 6, 1, 4, 5, 2])
     sheet = typed("a|b|c|d|e", ["interarrival", "arrival", "begin", "service", "end"], rows)
     assert "--columns" in checked(tmp_path, sheet).tables[0].assumed[-1]
-    table = checked(tmp_path, sheet, columns="arrival=C, begin=b").tables[0]
-    assert (table.columns["arrival"], table.columns["begin"]) == ("C", "B")
-    assert "--columns" not in table.assumed[-1]
+    found = checked(tmp_path, sheet, columns="arrival=C, begin=b").tables[0]
+    assert (found.columns["arrival"], found.columns["begin"]) == ("C", "B")
+    assert "--columns" not in found.assumed[-1]
 
 
 def test_columns_can_be_named_or_left_out(tmp_path):
@@ -118,7 +128,7 @@ def test_generated_workbooks_are_never_accused(tmp_path, name):
     report = checked_file(tablegen.generate(name, tmp_path / "key.xlsx", seed=3))
     assert report.mistakes == []
     is_known = name not in ("lcg", "chi-square", "kolmogorov-smirnov", "pi", "bearings", "dump-trucks")
-    assert [table.sheet for table in report.tables] == (["Simulation"] if is_known else [])
+    assert [found.sheet for found in report.tables] == (["Simulation"] if is_known else [])
 
 
 def test_a_column_for_being_free_is_not_taken_for_the_ends(tmp_path):
@@ -141,10 +151,9 @@ def test_a_long_table_is_judged_to_its_end(tmp_path):
     assert blamed(tablegen.check(path)[0]) == ["E992"]
 
 
-def test_the_first_line_says_how_much_was_checked():
-    stopwatch = Path(__file__).parent / "habits_of_courses" / "stopwatch.csv"
-    assert run(stopwatch).out.splitlines()[0].startswith(f"{stopwatch}: partly checked (")
-    assert json.loads(run(stopwatch, "--json").out)["checked"] < 1
+def test_the_first_line_says_how_much_was_checked(tmp_path):
+    path = save(tmp_path / "work.xlsx", grocery() | table("J1", {"Fee": "=F{r}*3+1"}))
+    assert run(path).out.splitlines()[0] == f"{path}: partly checked (85% of the worked cells)"
     assert json.loads(run(SAMPLES / "lecture-layout.xlsx", "--json").out)["checked"] == 1
 
 

@@ -117,11 +117,11 @@ def test_a_usual_mistake_does_not_pass_for_a_rule_of_its_own(tmp_path, mistake):
     assert {address[0] for address in blamed(checked(tmp_path, sheet))} == {letter}
 
 
-def test_counting_in_whole_periods_is_a_convention(tmp_path):
+def test_counting_in_whole_periods_is_a_question(tmp_path):
     work = grocery(E=(0, "=MAX(C{r},G{p}+1)"), G="=E{r}+D{r}-1", H="=G{r}-C{r}+1", I=(0, "=E{r}-G{p}-1"))
     report = checked(tmp_path, work)
     assert blamed(report) == []
-    assert "Time service ends" in " ".join(report.tables[0].not_checked)
+    assert "Time service ends" in {question.column for question in report.questions}
 
 
 def test_times_shown_twice_do_not_hide_a_mistake(tmp_path):

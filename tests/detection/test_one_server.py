@@ -25,9 +25,7 @@ def test_a_right_table_is_not_accused(tmp_path, habit):
 @pytest.mark.parametrize(
     ("habit", "words"),
     [
-        ("last come, first served", "order of service"),
         ("lost customers with dashes", "customer who leaves"),
-        ("a set-up time in every service", "Time service ends"),
         ("costs, counts and running means beside", "Waiting cost"),
     ],
 )
@@ -48,13 +46,13 @@ WRONG = {
     "end from the arrival": (grocery(G="=C{r}+D{r}"), "G", "as if nobody waited"),
     "end adds the gap": (grocery(G=("=E2+D2", "=E{r}+B{r}")), "G", "Service time"),
     "arrivals not added up": (grocery(C=(0, "=B{r}")), "C", "not added"),
-    "arrival from the previous end": (grocery(C=(0, "=G{p}+B{r}")), "C", "previous Arrival time"),
+    "arrival from the previous end": (grocery(C=(0, "=G{p}+B{r}")), "C", "previous “Arrival time”"),
     "wait the wrong way round": (grocery(F="=C{r}-E{r}"), "F", "wrong way round"),
     "wait includes the service": (grocery(F="=G{r}-C{r}"), "F", "time in the system"),
     "wait not floored": (grocery(F=(0, "=G{p}-C{r}")), "F", "Time service begins"),
     "time in system is the service": (grocery(H="=G{r}-E{r}"), "H", "service time alone"),
-    "idle not floored": (grocery(I=(0, "=C{r}-G{p}")), "I", "previous Time service ends"),
-    "idle from the previous begin": (grocery(I=(0, "=E{r}-E{p}")), "I", "previous Time service ends"),
+    "idle not floored": (grocery(I=(0, "=C{r}-G{p}")), "I", "previous “Time service ends”"),
+    "idle from the previous begin": (grocery(I=(0, "=E{r}-E{p}")), "I", "previous “Time service ends”"),
     "wait first, and wrong": (
         grocery(F=(0, "=ABS(G{p}-C{r})"), E="=C{r}+F{r}", I=[None] * 20),
         "F",

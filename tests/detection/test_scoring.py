@@ -31,7 +31,7 @@ def work(**changes):
 
 
 def scenario(tmp_path, lab="", name="grocery", **replacing):
-    text = find(name).read_text(encoding="utf-8")
+    text = find(name).read_text(encoding="utf-8").partition("[lab]")[0]
     for old, new in replacing.values():
         assert old in text
         text = text.replace(old, new)
@@ -60,7 +60,7 @@ def test_right_work_earns_full_marks(tmp_path):
 def test_one_slip_costs_one_cell(tmp_path):
     marks = marked(tmp_path, work() | cell("C10", 45))
     assert cells(marks) == ["C10"]
-    assert marks.score == pytest.approx(100 - 100 * 2 / 15 / 19, abs=0.01)  # its column weighs 2 of 15
+    assert marks.score == pytest.approx(100 - 100 * 4 / 22 / 19, abs=0.01)  # its column weighs 4 of 22
 
 
 def test_typed_values_lose_only_the_formula_marks(tmp_path):
@@ -95,7 +95,7 @@ def test_missing_customers_and_columns_earn_nothing(tmp_path):
     assert marked(tmp_path, work(), **more).score == pytest.approx(50, abs=0.5)
     sheet = typed("Arrival|Service time|Start|End", ["arrival", "service", "begin", "end"], one_server())
     marks = marked(tmp_path, sheet, "require_formulas = false\ncolumns = ['begin', 'idle']")
-    assert (marks.score, marks.mistakes[0].why) == (83.33, "No column was found for Idle Time.")  # 5 of 6
+    assert (marks.score, marks.mistakes[0].why) == (71.43, "No column was found for Idle Time.")  # 5 of 7
 
 
 @pytest.mark.parametrize("value", [0, 1, 3])

@@ -121,8 +121,8 @@ def test_each_stage_earns_its_share(tmp_path):
     assert (scored(first | second_stage()).score, scored(first | second_stage()).doubts) == (100, [])
     assert {address[0] for address in cells(scored(first | second_stage("=G{r}")))} == {"K"}
     alone = scored(first)
-    # Service 2, start 5, end 1 and wait 1 in each stage; gap 2 and arrival 2 in the first.
-    assert alone.score == pytest.approx(100 * 13 / 22, abs=0.01)
+    # Service 2, start 5, end 2 and wait 1 in each stage; gap 2 and arrival 4 in the first.
+    assert alone.score == pytest.approx(100 * 16 / 26, abs=0.01)
     assert alone.mistakes[-1].why == "No columns were found for the stage Pay."
 
 

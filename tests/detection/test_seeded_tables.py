@@ -15,7 +15,12 @@ SEEDS = [*range(40), 68, 92, 372, 425, 1094, 1367, 1438, 1471, 1867, 1912, 2035,
 def test_only_the_planted_mistake_is_blamed(tmp_path, seed):
     made = table(seed)
     (path := tmp_path / made.name).write_bytes(made.content)
-    allowed = {"Partly checked", "Declined"} if made.kind.startswith("unknown") else {"Partly checked"}
+    allowed = (
+        {"Partly checked", "Questioned"}
+        if made.kind.startswith(("unknown", "observed"))
+        else {"Partly checked"}
+    )
+    allowed |= {"Declined"} if made.kind.startswith("unknown") else set()
     assert set(failures(made, checked_file(path))) <= allowed
 
 

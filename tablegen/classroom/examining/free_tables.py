@@ -1,6 +1,6 @@
 """Grading of tables that students laid out themselves, with no handout."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -9,6 +9,7 @@ from tablegen.classroom.examining.results import Result
 from tablegen.classroom.examining.submissions import Submission
 from tablegen.classroom.people.students import Directory, Student, some_of
 from tablegen.detection.checking import calculate_if_needed
+from tablegen.detection.hints import stated_roles
 from tablegen.detection.rubrics import rubric_for
 from tablegen.detection.scoring import score
 from tablegen.grading.calculator_choice import Calculators
@@ -24,8 +25,10 @@ _LONGEST_SIGNATURE = 120
 
 
 class FreeTableExaminer(Examiner):
-    def __init__(self, scenario: AnyScenario, directory: Directory) -> None:
-        self._rubric, self._directory = rubric_for(scenario), directory
+    def __init__(
+        self, scenario: AnyScenario, directory: Directory, columns: str | Mapping[str, str] | None = None
+    ) -> None:
+        self._rubric, self._directory, self._columns = rubric_for(scenario), directory, stated_roles(columns)
 
     def examine(self, examined: Examined, workbook: Workbook) -> None:
         book, setback = workbook.book, examined.job.setback
@@ -38,7 +41,7 @@ class FreeTableExaminer(Examiner):
             doubt = f"The file stores no values and could not be calculated ({error}). Open it and save it."
             examined.marks, examined.is_of_the_lab = Marks([], doubts=[doubt]), True
             return
-        marks = score(workbook, self._rubric, examined.job.calculators)
+        marks = score(workbook, self._rubric, examined.job.calculators, self._columns)
         marks.notes += notes
         # A zero that the scorer doubts, as when it finds no table, is no score.
         examined.is_of_the_lab = bool(marks.parts)
