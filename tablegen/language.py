@@ -105,3 +105,8 @@ def listed(items: list[str]) -> str:
 def owned(owner: str, title: str) -> str:
     """A title that belongs to a server, a class or a stage, if one is named."""
     return Translated(f"{tr(owner)}: {tr(title)}") if owner else tr(title)
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return Translated(text[:1].upper() + text[1:])

@@ -14,14 +14,14 @@ from tablegen.workbook.copies import Copy
 
 _MOST_NAMED = 8  # statistics that one sentence can list
 _FILL_IN = translatable("Fill in the blue cells on {sheets}.")
-_STEPS_FIRST = translatable("They depend on the grey cells on {sheets}.")
+_STEPS_FIRST = translatable("Start with the grey cells on {sheets}: they earn no marks, but you need them.")
 _FORMULAS = translatable(
-    "Formulas carry {share} of the marks: they must still be right when the random numbers change."
+    "Formulas carry {share} of the marks: they must still be right when your own numbers on this handout "
+    "change, so refer to their cells."
 )
-_EVENTS = translatable("The Events sheet needs none: it is marked on the order of its events.")
 _MARKING = translatable(
-    "A slip costs only its own cell, and what follows from it keeps its marks. A wrong rule costs its whole "
-    "column. If you round, keep at least two decimals."
+    "One wrong cell costs only itself, and what follows from it keeps its marks. The same mistake down a "
+    "column costs that column. If you round, keep at least two decimals."
 )
 _PRACTICE = translatable(
     "This copy is for practice. A cell turns green if it follows from your earlier cells, and red if it does "
@@ -113,12 +113,9 @@ def _marking(task: Task) -> Iterator[str]:
     if len(typed) == len(questions.asked):
         yield tr("Typed values earn as much as formulas.")
     else:
-        sheets = dict.fromkeys(map(questions.sheet_of, typed))
-        exempt = (
-            tr(_EVENTS) if one == "Events" else tr("The {sheet} sheet needs none.", sheet=tr(one))
-            for one in sheets
-        )
-        yield " ".join([tr(_FORMULAS, share=f"{lab.formula_share:.0%}"), *exempt])
+        yield tr(_FORMULAS, share=f"{lab.formula_share:.0%}")
+        if sheets := list(dict.fromkeys(map(questions.sheet_of, typed))):
+            yield tr("On {sheets}, typed values are enough.", sheets=listed(list(map(tr, sheets))))
     yield tr(_MARKING)
     if lab.practice:
         yield tr(_PRACTICE)

@@ -13,6 +13,7 @@ from tablegen.rules.model import INPUTS, Column, Figure, Model, Role, Table
 from tablegen.rules.parser import with_argument
 from tablegen.rules.phrases import keys_named
 from tablegen.rules.program import Program
+from tablegen.scenario.lab import VISITS
 from tablegen.scenario.rule_names import names_in
 from tablegen.tables.draft import WORKING
 
@@ -131,10 +132,11 @@ def with_held_first(model: Model, holding: Holding, asked: Collection[str]) -> M
     with speaking(model.language):
         parts = list(_with_asked_statistics_first(parts, holding, asked))
     asking = {part.sheet for part in parts if part.name in asked or part.name in map(table_name, asked)}
-    sheets = sorted(
-        model.sheets,
-        key=lambda sheet: (sheet.name != INPUTS, sheet.name not in asking, sheet.name == SUMMARY_SHEET),
-    )
+    places = {INPUTS: -2, SUMMARY_SHEET: 1} | (
+        {VISITS: -1} if VISITS in asking else {}
+    )  # in the order of work
+    asking.add(INPUTS)
+    sheets = sorted(model.sheets, key=lambda sheet: (sheet.name not in asking, places.get(sheet.name, 0)))
     return replace(model, parts=parts, sheets=sheets)
 
 

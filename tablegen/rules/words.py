@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from tablegen.language import ENGLISH, Translated, listed, spoken, tr, translatable
+from tablegen.language import ENGLISH, Translated, capitalised, listed, spoken, tr, translatable
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.functions import ALL_FUNCTIONS
@@ -73,7 +73,7 @@ def instruction(program: Program, key: str, inputs: Numbers | None = None) -> st
     # Lab says once, for all columns, that they are empty after the run stops.
     rules = rules.changed(lambda node: _unless_empty(node, program.model.stop_key, "No"))
     if_served = rules.changed(lambda node: _unless_empty(node, f"{MAIN}.outcome", "Served"))
-    sentences = [_capitalised(written_words(program, key, inputs))]
+    sentences = [capitalised(written_words(program, key, inputs))]
     if not sentences[0]:
         sentences = _composed(_Speaker(program, key, inputs), if_served)
     if if_served.middle != rules.middle:
@@ -90,13 +90,11 @@ def _unless_empty(node: Node, key: str, word: str) -> Node:
     return node
 
 
-def _capitalised(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
 def _composed(speaker: "_Speaker", rules: Rules) -> list[str]:
     words = speaker.say(rules.middle)
-    sentences = [_capitalised(words) if _OUR_OPENINGS.match(words) or _is_a_phrase(rules.middle) else words]
+    if isinstance(rules.middle, nodes.Single) and rules.first == rules.middle:
+        return [tr("Always {value}", value=words)]
+    sentences = [capitalised(words) if _OUR_OPENINGS.match(words) or _is_a_phrase(rules.middle) else words]
     for edge, node in ((tr("In the first row"), rules.first), (tr("In the last row"), rules.last)):
         if node != rules.middle:
             sentences.append(edge + speaker.difference(rules.middle, node))

@@ -41,7 +41,7 @@ from tablegen.tables.summary.spread import add_spread
 from tablegen.tables.summary.statistics import add_statistics
 from tablegen.tables.teachers.checks import check_own_length
 from tablegen.tables.teachers.parts import add_own_parts, own_model
-from tablegen.tables.teachers.places import check_story, check_words
+from tablegen.tables.teachers.places import check_story, check_words, with_settings
 from tablegen.tables.teachers.span import keep_to_span
 from tablegen.tables.timeline.by_event import add_by_event
 from tablegen.tables.timeline.by_time_step import add_by_time_step
@@ -52,7 +52,9 @@ _CLOCKS = {"arrival": "Arrival Clock", "begin": "Begin Clock", "end": "End Clock
 _EVENTS = "Every arrival and departure in order, with the state just after it."
 _IN_ORDER = "The order is recorded."
 _RECORDED = "Recorded: the times and decisions of this run are given. Waits and statistics follow from them."
-_BY_HAND = "Recorded: the draws and the order of service are values. The times follow from the Visits sheet."
+_BY_HAND = (
+    "Recorded: who is served where, and for how long, is given. The times follow from the Visits sheet."
+)
 
 
 def build_model(scenario: AnyScenario, numbers: Numbers) -> Model:
@@ -76,7 +78,7 @@ def build_model(scenario: AnyScenario, numbers: Numbers) -> Model:
         else:
             model = translated(model)
         check_story(model, scenario)
-        return model
+        return with_settings(model, scenario)
 
 
 def _queue_model(scenario: Scenario, numbers: Numbers) -> Model:

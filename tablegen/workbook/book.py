@@ -67,7 +67,7 @@ def _add_sheet(book: Any, about: Sheet, cells: CellWriter, answers: Values) -> N
     program, copy = cells.layout.program, cells.copy
     on_sheet = (chart for chart in program.model.charts if chart.sheet == about.name)
     charts = [chart for chart in on_sheet if chart.keys.isdisjoint(copy.left_out)]
-    if copy.left_out and not (charts or held_parts(program.model, about.name, copy)):
+    if copy.is_a_lab and not (charts or held_parts(program.model, about.name, copy)):
         return
     sheet = _new_sheet(book, tr(about.name))
     writer = SheetWriter(sheet, about, cells, answers)

@@ -149,6 +149,8 @@ def test_a_latecomer_gets_the_lab_that_the_class_has(name, tmp_path):
     tablegen.assign(scenario, tmp_path / "roster.csv", lab)
     assert {path: path.read_bytes() for path in before} == before
     assert words_of(lab / "handouts/0102.xlsx", 2) == words_of(lab / "handouts/0101.xlsx", 2)
+    early, late = (openpyxl.load_workbook(lab / f"handouts/{id_}.xlsx") for id_ in ("0101", "0102"))
+    assert late.sheetnames == early.sheetnames
     students = tablegen.grade(lab, lab / "keys", tmp_path / "out")["students"]
     assert [(student["status"], student["score"] / student["max_score"]) for student in students] == [
         ("graded", 1)

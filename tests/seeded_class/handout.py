@@ -27,7 +27,8 @@ class Handout:
         lab = [*self.shown["Lab"].iter_rows()]
         self.words = {row[0].value: row[1].value for row in lab if row[0].value}
         self.blue = next(row[0].fill.fgColor.rgb for row in lab if row[0].value == "Blue")
-        self.inputs = {bare(row[0].value): row for row in reversed([*self.shown["Inputs"].iter_rows()])}
+        inputs = [*self.shown["Inputs"].iter_rows()] if "Inputs" in self.shown else []
+        self.inputs = {bare(row[0].value): row for row in reversed(inputs)}
         self.letters = {
             sheet.title: {self._as_usual(bare(cell.value)): cell.column_letter for cell in sheet[HEADINGS]}
             for sheet in self.shown

@@ -25,7 +25,7 @@ from tablegen.tables.draft import Draft, only_if
 _COMES = "{booked} + {late}, but never before 0"
 _BREAKS_AT = (
     "when this one next breaks. In the first row, that is its {machines.running}. If it is the {machine} of "
-    "the row above, it is that row's {end} + {running}; otherwise it stays as in the row above"
+    "the row above, it is {end} + {running}, both from that row; otherwise it stays as in the row above"
 )
 _RANDOM = ("arrival_random", "Arrival Random Number")
 
@@ -77,7 +77,10 @@ def _times(draft: Draft, counter: str, rows: int) -> list[Column]:
         draft.present = "is_number(arrival)"
         accepted = add_candidates(draft, arrivals, rows)
         rule = f"index(candidates.time, band({counter} - 1, candidates.before))"
-        about = "the {candidates.time} of the next candidate that is accepted: the first in row 1, and so on"
+        about = (
+            "the time of the next accepted candidate: number n is the accepted one whose "
+            "{candidates.before} is n − 1"
+        )
         return only_if(f"{counter} <= {accepted}", _arrival(draft, rule, about=about))
     draft.define("gap", "Interarrival Time", arrivals)
     skipped = min(rows, draft.scenario.at_opening)
@@ -109,7 +112,8 @@ def _appointments(draft: Draft, arrivals: Appointments, counter: str, rows: int)
         columns += draft.drawn("lateness", lateness, "lateness", random, late, range(rows))
         columns.append(draft.time("comes", "Comes At", "max(0, tidy(booked + late))", about=_COMES))
     about = tr(
-        "the times under {column} in rising order: the earliest in row 1, the next in row 2, and so on",
+        "the times under {column} in rising order, as SMALL gives them. From here on, a row is the first, "
+        "second or third to arrive, whoever booked it",
         column=f"{{{columns[-1].name}}}",
     )
     return [*columns, _arrival(draft, f"small(all({columns[-1].name}), {counter})", about=about)]
@@ -136,7 +140,7 @@ def _in_groups(draft: Draft, sizes: Distribution) -> list[Column]:
         )
     )
 
-    about = "the number of the last group whose {groups.first} is at most this row's number"
+    about = "the group that they belong to: the last one whose {groups.first} is at most their own number"
     # Reading the whole column first keeps LibreOffice from searching it before it is worked out.
     last = draft.helper("last_group_start", "First customer of the last group", "max(groups.first)")
     rule = f"band(min(customer, {last}), groups.first)"
@@ -194,7 +198,13 @@ def _breakdowns(draft: Draft, size: int) -> list[Column]:
     random, running = ("running_random", "Running Random Number"), draft.time("running", "Next Running Time")
     return [
         *breaks,
-        _arrival(draft, f"min({every})", about=tr("the earliest from {first} to {last}", **ends)),
+        _arrival(
+            draft,
+            f"min({every})",
+            about=tr(
+                "the time of the next breakdown: the smallest of the cells from {first} to {last}", **ends
+            ),
+        ),
         *only_if("" if draft.scenario.closing is None else "arrival <= close_at", machine),
         *draft.drawn("arrivals", arrivals, "running", random, running, range(away, away + draft.rows)),
     ]

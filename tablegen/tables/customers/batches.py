@@ -12,8 +12,8 @@ def batch_columns(station: Station) -> list[Column]:
     draft.setting("batch", "Most in a batch", draft.scenario.queue.batch or 1, Allowed(1, whole=True))
     joins = "previous(place) < batch and arrival <= previous(begin) and arrival < previous(end)"
     about = (
-        "one more than in the row above, if they are there when that batch begins and it "
-        "has room; otherwise 1"
+        "the previous place + 1, if that place is less than {batch} and {arrival} is at most the previous "
+        "{begin}; otherwise 1"
     )
     place = Column(
         name="place",

@@ -81,8 +81,8 @@ def discipline_columns(station: Station, service: Service) -> list[Column]:
             ),
         )
     about = (
-        "on arrival if a server is free. Otherwise they wait, and each server who becomes free takes, of "
-        f"those waiting, {_NEXT[discipline]}"
+        "on arrival if a server is free. Otherwise they wait. Whenever a service ends, the server takes, "
+        f"of those waiting, {_NEXT[discipline]}"
     )
     mistakes = [
         *without_max("arrival", decided("since")),

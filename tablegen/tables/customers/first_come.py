@@ -14,7 +14,10 @@ from tablegen.tables.draft import Draft, only_if
 
 TIME_HELD = in_context("held between stages", "Time Blocked")
 FREE_SINCE = "when their server ended its last service before this one; 0 if it has had none"
-IDLE = "how long their server stood idle just before this service: since its last one ended, or since time 0"
+IDLE = (
+    "how long the server stood idle just before this service: since it ended the one before, in whichever "
+    "row, or since time 0"
+)
 
 
 def server_random(station: Station) -> list[Column]:
@@ -99,9 +102,12 @@ def _held_columns(station: Station) -> list[Column]:
     places = draft.scenario.stages[later.stage].room or 0
     draft.setting(room, later.title("Places to wait"), places, Allowed(0, whole=True))
     ahead = f"sum_if(above({later.leaves}), above(customer) == customer - {room} - 1)"
-    about = (
-        "when their service ends; or later, as soon as the next stage has a free server or a "
-        "free place to wait"
+    about = tr(
+        "when the next stage has room: the later of {end} and the {leaves} of the one who is {room} + 1 rows "
+        "above, if there is one",
+        end=f"{{{end}}}",
+        leaves=f"{{{later.leaves}}}",
+        room=f"{{{room}}}",
     )
     return [
         draft.time(
@@ -133,10 +139,12 @@ def _service(
     free = station.chosen_free
     times = tr(", ").join(f"{{{name}}}" for name in ready.split(", "))
     words = (
-        translatable("the latest of {time} and the end of their server's previous service, if there was one")
+        translatable(
+            "the latest of {time} and the time at which the server ends its previous service, if it had one"
+        )
         if "," in ready
         else translatable(
-            "the later of {time} and the end of their server's previous service, if there was one"
+            "the later of {time} and the time at which the server ends its previous service, if it had one"
         )
     )
     about = tr(words, time=times)
@@ -193,7 +201,10 @@ def _taxi(draft: Draft) -> list[Column]:
     if not draft.scenario.taxis:
         return []
     turn = "count(above(begin)) + 1" if draft.served else "customer"
-    about = "the {taxis.arrival} of the first taxi that nobody in the rows above took"
+    about = (
+        "when their taxi comes, from the Taxis sheet: the first to be served takes taxi 1, the next taxi "
+        "2, and so on"
+    )
     return [draft.time("next_taxi", "Taxi Arrives", f"index(taxis.arrival, {turn})", about=about)]
 
 

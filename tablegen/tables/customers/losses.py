@@ -71,7 +71,7 @@ def _outcomes_in_words(draft: Draft) -> Iterator[str]:
     elif scenario.balking:
         yield tr('"Balked" if they would have to wait and {balk_at} or more are waiting already')
     if scenario.patience:
-        yield tr('"Reneged" if their service could not begin by {deadline}')
+        yield tr('"Reneged" if their service could begin only after {deadline}, and not just at it')
     if scenario.leaves_unfinished:
         yield tr('"Unfinished" if their service could begin only after the statistics stop')
 
@@ -82,6 +82,8 @@ def leave_column(draft: Draft) -> Column:
         if draft.scenario.patience
         else translatable("{end} for one who is served, and otherwise {arrival}")
     )
+    if not (draft.scenario.turns_away or draft.scenario.balking or draft.scenario.leaves_unfinished):
+        about = translatable("{end} for one who is served, and {deadline} for one who reneges")
     return draft.time("leave", "Time Leaves", leaving_rule(draft, "end"), about=about)
 
 

@@ -10,8 +10,8 @@ from tablegen.tables.draft import Draft, choice
 _NESTED_UP_TO = 4
 _ABOUT = {
     "first": translatable(
-        "their server's number: the lowest of those free when they come; if all are busy, the first to be "
-        "free, and the lowest on a tie"
+        "the number of the server that takes them, as soon as one is free for them; if several are free "
+        "then, the lowest"
     ),
     "longest_idle": translatable(
         "their server's number: the one idle longest; if all are busy, the first to be free; "
@@ -97,10 +97,8 @@ class Station:
                 if self.size > 1 or self.among_others
                 else "Server Free At"
             )
-            rule, about = (
-                f"previous({end}) if {theirs} else previous({free})",
-                "when that server ends its last service in the rows above; 0 if it has had none",
-            )
+            rule = f"previous({end}) if {theirs} else previous({free})"
+            about = "when the server ends its last service in the rows above; 0 if it has had none"
             columns.append(self.draft.time(free, title, rule, first="0", role=Role.WORKING, about=about))
         return columns
 

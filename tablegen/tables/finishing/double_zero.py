@@ -13,7 +13,8 @@ from tablegen.tables.customers.overtaking import AS_BOOKED
 from tablegen.tables.teachers.columns import list_of
 
 NOTE = translatable(
-    "Random digits that are all zeros, such as 00, come after 99: the cell shows 00 and holds 100."
+    "Random digits that are all zeros come last: a cell that shows 00 holds 100, and one "
+    "that shows 0 holds 10."
 )
 
 

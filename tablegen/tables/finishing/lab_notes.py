@@ -2,17 +2,30 @@
 
 from collections.abc import Iterator
 
-from tablegen.language import tr
+from tablegen.language import capitalised, tr
+from tablegen.scenario.lab import VISITS
 from tablegen.scenario.overtaking import follows_appointments
 from tablegen.tables.draft import Draft
 
+_ALWAYS_DEFINED = {  # since somebody is always served
+    *("probability_of_waiting", "probability_of_loss", "mean_wait", "max_wait", "mean_service", "end_time"),
+    *(
+        "mean_time_in_system",
+        "utilisation",
+        "mean_in_queue",
+        "mean_in_system",
+        "blocked",
+        "balked",
+        "reneged",
+    ),
+}
 _TIES = {
-    "lifo": "Of those who arrived together, the lowest row number goes first.",
-    "shortest": "Of those with equally short services, the lowest row number goes first.",
-    "priority": "On equal priority, the lowest row number goes first. Nobody is interrupted.",
-    "random": "The 1st service to begin uses the {order_random} of row 1, the 2nd that of row 2, and so "
-    "on, even if there is only one to pick. Multiply it by the number waiting, round down and "
-    "add 1: that is the place in the line of the one who is served.",
+    "lifo": "Of those who arrived together, the lowest number goes first.",
+    "shortest": "Of those with equally short services, the lowest number goes first.",
+    "priority": "On equal priority, the lowest number goes first. Nobody is interrupted.",
+    "random": "The 1st service to begin uses the 1st {order_random}, the 2nd uses the 2nd, and so on, "
+    "whoever is served, and even if they did not wait. Multiply it by the number waiting, round down and "
+    "add 1: that is the place, in order of arrival, of the one who is served.",
 }
 
 
@@ -24,17 +37,15 @@ def conventions(draft: Draft) -> Iterator[str]:
 def _on_order(draft: Draft) -> Iterator[str]:
     """Who goes first at a tie, who is on duty, and the order of the rows."""
     scenario = draft.scenario
-    yield (
-        "At one instant, departures come before arrivals, so a server freed at 9 can take someone who "
-        "arrives at 9."
-    )
     if scenario.queue.discipline in _TIES and not draft.model.recorded:
         yield (
-            "But a server freed at 9 first takes one of those who were already waiting. Whoever arrives at 9 "
-            "joins the line after that choice. Those who arrive together come in "
-            "one by one, by their numbers, and each takes a server if one is free."
+            "At one instant, services end first. Then each free server takes one of those who are already "
+            "waiting. Only then do newcomers arrive, by their numbers, and each takes a server "
+            "if one is free."
         )
         yield _TIES[scenario.queue.discipline]
+    else:
+        yield "A server that becomes free at the very time of an arrival can take that arrival at once."
     if scenario.shifts:
         yield (
             "The servers on duty are those with the lowest numbers. Nobody begins a service at the instant "
@@ -63,6 +74,8 @@ def _on_service(draft: Draft) -> Iterator[str]:
             "A service that a breakdown interrupts goes on after the repair. The time between counts as "
             "waiting."
         )
+    if scenario.queue.preemptive:
+        yield "The time for which a service is interrupted counts as waiting."
     if scenario.limited_stages:
         yield (
             "One who finds no room at the next stage stays, and blocks their server. That time counts as "
@@ -76,15 +89,22 @@ def _on_cells(draft: Draft) -> Iterator[str]:
     if scenario.queue.present:
         yield "Those who are present at opening arrive at 0, and draw no time for it."
     elif not scenario.first_is_drawn:
-        yield "The first arrival is at opening, and draws no interarrival time."
-    if draft.served:
+        noun = capitalised(tr(scenario.lab.nouns.customer))
+        yield tr("{customer} 1 arrives at opening, and draws no interarrival time.", customer=noun)
+    if scenario.lab.asks(VISITS):
+        yield (
+            "On Visits, {visits.own_last} is the previous visit of the same one, and {visits.server_last} is "
+            "the server's; 0 stands for none. {visits.away} is the time since that own visit finished, or "
+            "for a first visit since time 0."
+        )
+    if scenario.lab.asks(VISITS) and scenario.lab.columns != ():
+        yield (
+            "Fill in Visits first: {end} then fills itself in. {service} is the sum over all of one's visits."
+        )
+    elif draft.served and not scenario.lab.rules:
         yield "Leave a cell empty where no value applies."
     if not draft.is_whole:
-        decimals = draft.model.decimals
-        yield tr(
-            "Sums of times are rounded to {decimals} decimals, so that 0.1 + 0.2 ties with 0.3.",
-            decimals=decimals,
-        )
+        yield "Times that are equal on paper are equal here: 0.1 + 0.2 ties with 0.3."
 
 
 def _on_statistics(draft: Draft) -> Iterator[str]:
@@ -103,4 +123,5 @@ def _on_statistics(draft: Draft) -> Iterator[str]:
             "The statistics cover the time up to and including the stop: waits count those who have begun "
             "service by then, and times in the system those who have left."
         )
-    yield 'A statistic that would divide by 0 is "n/a".'
+    if scenario.has_span or not _ALWAYS_DEFINED.issuperset(scenario.lab.statistics or [""]):
+        yield 'A statistic that would divide by 0 is "n/a".'

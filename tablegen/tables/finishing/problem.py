@@ -6,7 +6,7 @@ each sentence is one that a translation can word without knowing their gender.
 
 from collections.abc import Iterator
 
-from tablegen.language import Translated, listed, tr, translatable
+from tablegen.language import Translated, capitalised, listed, tr, translatable
 from tablegen.rules.phrases import shown
 from tablegen.scenario import distributions as kinds
 from tablegen.scenario.distributions import Distribution
@@ -23,7 +23,7 @@ _ORDERS = {
     "priority": translatable("Of those waiting, the class that has priority is served next."),
 }
 _CHOICES = {
-    "first": translatable("If more than one is free, the first of them serves."),
+    "first": translatable("If more than one is free, the one with the lowest number serves."),
     "longest_idle": translatable("If more than one is free, the one that has been idle longest serves."),
     "random": translatable("If more than one is free, one of them is picked at random."),
 }
@@ -34,8 +34,7 @@ _LINES = {
 
 
 def problem(draft: Draft) -> str:
-    sentences = _Problem(draft).sentences()
-    return Translated(" ".join(sentence[:1].upper() + sentence[1:] for sentence in sentences))
+    return Translated(" ".join(map(capitalised, _Problem(draft).sentences())))
 
 
 class _Problem:
@@ -58,12 +57,11 @@ class _Problem:
         scenario, customers = self._scenario, self._customers
         if count := self._queue.population:
             yield tr(
-                "There are {count} {machines}. After service each is away for a time, and "
-                "then needs it again.",
+                "There are {count} {machines}. Each runs for a time, comes for service, and then runs again.",
                 count=count,
                 machines=tr(self._nouns.plural("machine")),
             )
-            yield self._law(tr("The time away"), scenario.arrivals, "running")
+            yield self._law(tr("The running time"), scenario.arrivals, "running")
         elif isinstance(scenario.arrivals, Appointments):
             yield tr("{customers} come by appointment.", customers=customers)
             yield from [tr("Not all of them come on time.")] if scenario.lateness else []
@@ -72,6 +70,7 @@ class _Problem:
         elif scenario.group_size:
             yield tr("{customers} arrive in groups, and are served one by one.", customers=customers)
             yield self._law(tr("The time between groups"), scenario.arrivals, "gap")
+            yield tr("The Inputs sheet says how large a group is; the last may be cut short.")
         else:
             yield tr("{customers} arrive one at a time.", customers=customers)
             yield self._law(tr("The time between arrivals"), scenario.arrivals, "gap")
@@ -84,7 +83,7 @@ class _Problem:
         if type(times) in (kinds.Integers, kinds.Uniform) and isinstance(times, kinds.Uniform):
             low, high = self._input(f"{name}_low", times.low), self._input(f"{name}_high", times.high)
             words = (
-                translatable("{time} is a whole number of {unit} from {low} to {high}, each as likely.")
+                translatable("{time} is a whole number of {unit} from {low} to {high}, all equally likely.")
                 if isinstance(times, kinds.Integers)
                 else translatable("{time} is uniform between {low} and {high} {unit}.")
             )
@@ -99,7 +98,9 @@ class _Problem:
             )
         if type(times) is kinds.Exponential:
             mean = self._input(f"{name}_mean", times.expected)
-            return tr("{time} is exponential, with a mean of {mean}.", time=time, mean=mean)
+            return tr(
+                "{time} is exponential, with a mean of {mean} {unit}.", time=time, mean=mean, unit=self._unit
+            )
         if isinstance(times, kinds.ByRule):
             return tr("{time} is worked out by a rule.", time=time)
         if isinstance(times, kinds.Mix | kinds.Coded):
@@ -122,13 +123,20 @@ class _Problem:
     def _service(self) -> Iterator[str]:
         scenario = self._scenario
         yield from self._stages() if scenario.stages else self._one_stage()
-        yield tr(_ORDERS[self._queue.discipline])
+        yield self._order()
         if self._queue.preemptive:
             yield tr("A newcomer who ranks higher interrupts a service, which goes on later.")
         if scenario.service_owners or scenario.stages:
             yield tr("The Inputs sheet says how long each service takes.")
         elif isinstance(scenario.service, Distribution):
             yield self._law(tr("The service time"), scenario.service, "service")
+
+    def _order(self) -> str:
+        if self._queue.discipline == "fifo" and self._scenario.has_skills:
+            return tr("Each takes, of those it may serve, whoever came first.")
+        if self._queue.discipline == "fifo" and self._queue.lines != "shared":
+            return tr("Within each line, service is in the order of arrival.")
+        return tr(_ORDERS[self._queue.discipline])
 
     def _one_stage(self) -> Iterator[str]:
         scenario, count = self._scenario, self._scenario.server_counts[0]
@@ -170,10 +178,11 @@ class _Problem:
             yield tr("{stage} has {count} {servers}.", stage=name, count=stage.servers, servers=self._servers)
         if stage.room is not None:
             room = self._input(f"stage_{number}_room", stage.room)
-            yield tr("The number who can wait for {stage} is {room}.", stage=name, room=room)
+            yield tr("Before {stage} there is room for {room} to wait.", stage=name, room=room)
         for later, chance in (stage.next or {}).items():
-            share = shown(100.0 * chance)
-            yield tr("After {stage}, {share}% go on to {later}.", stage=name, share=share, later=tr(later))
+            words = translatable("After {stage}, {share}% go on to {later}.")
+            words = translatable("After {stage}, all go on to {later}.") if chance == 1 else words
+            yield tr(words, stage=name, share=shown(100.0 * chance), later=tr(later))
 
     def _hindrances(self) -> Iterator[str]:
         scenario = self._scenario
@@ -186,7 +195,7 @@ class _Problem:
         if scenario.taxis:
             yield tr("Service can begin only once a taxi is there too, and each taxi takes one passenger.")
         if scenario.speeds:
-            yield tr("The pace depends on how many are in the system.")
+            yield tr("Arrivals and service then run faster or slower with the number in the system.")
 
     def _losses(self) -> Iterator[str]:
         scenario = self._scenario
@@ -197,7 +206,10 @@ class _Problem:
                 capacity=self._input("capacity", capacity),
             )
         if scenario.balking and scenario.balking.probabilities:
-            yield tr("A newcomer who would have to wait may balk, by a chance that depends on the line.")
+            yield tr(
+                "A newcomer who would have to wait may balk, and the chance of that depends on "
+                "how many are waiting."
+            )
         elif scenario.balking:
             at = self._input("balk_at", scenario.balking.at)
             yield tr("A newcomer who would have to wait balks if {count} or more are waiting.", count=at)
@@ -209,11 +221,14 @@ class _Problem:
         yield tr("Times are in {unit}, counted from 0 at opening.", unit=self._unit)
         if scenario.start_time:
             yield tr("Opening is at {start_time}.")
-        for stage in (stage for stage in scenario.stages if stage.present):
-            yield tr("At opening, {stage} has {count} present.", stage=tr(stage.name), count=stage.present)
+        stages = [stage for stage in scenario.stages if stage.present]
+        if present := [
+            tr("{count} at {stage}", count=stage.present, stage=tr(stage.name)) for stage in stages
+        ]:
+            yield tr("The run starts with {present}.", present=listed(present))
         if self._queue.present:
-            yield tr("The number who are already there at opening is {count}.", count=self._queue.present)
-        elif not any(stage.present for stage in scenario.stages):
+            yield tr("The run starts with {count} already there.", count=self._queue.present)
+        elif not present:
             yield tr("The system starts empty.")
 
     def _stop(self) -> Iterator[str]:

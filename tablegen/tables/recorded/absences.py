@@ -28,7 +28,7 @@ def add_absences(draft: Draft, trace: Trace) -> None:
         "length",
         "Length That Counts",
         f"max(0, min(end, end_time) - {start})",
-        about="how much of it lies within the run",
+        about="how much of the time from {begin} to {end} lies before {end_time}, and after any warm-up",
     )
     columns = [
         numbering("absence", "Absence", max(1, len(order))),

@@ -91,8 +91,8 @@ class VisitsByHand:
                 "Reaches Stage",
                 f"tidy({end_of('own_last')} + away)",
                 about=(
-                    "take the visit whose number is under {own_last}, and add {away} to the time it "
-                    "finishes. Visit 0 finishes at 0"
+                    "the {end} of the visit whose number is under {own_last}, or 0 if there is none, + this "
+                    "row's {away}"
                 ),
                 lesson=Lesson.ACCUMULATE,
             ),
@@ -100,7 +100,10 @@ class VisitsByHand:
                 "begin",
                 "Starts",
                 f"max(arrival, {end_of('server_last')})",
-                about="the later of {arrival} and the time that the visit under {server_last} finishes",
+                about=(
+                    "the later of {arrival} and the {end} of the visit whose number is under "
+                    "{server_last}, if there is one"
+                ),
                 lesson=Lesson.BEGIN,
                 mistakes=[
                     UsualMistake(Slip.IGNORES_SERVER, "arrival"),

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tablegen.language import Translated, in_context, owned, tr
+from tablegen.language import Translated, in_context, owned, tr, translatable
 from tablegen.rules.model import Lesson
 from tablegen.scenario.distributions import Distribution, Mix, ValueTable
 from tablegen.scenario.model import Scenario
@@ -31,12 +31,12 @@ def _by_class(statistics: Statistics) -> None:
             about="how many of that class arrive",
         )
         for column, moment, title, about in (
-            ("wait", "begin", "mean wait", "the average {wait} of those in that class who are served"),
+            ("wait", "begin", "mean wait", "the average of {wait} over that class"),
             (
                 "time_in_system",
                 "end",
                 "mean time in system",
-                "the average {time_in_system} of those in that class who are served",
+                "the average of {time_in_system} over that class",
             ),
         ):
             rule = statistics.mean(column, moment, member)
@@ -63,10 +63,12 @@ def _by_stage(statistics: Statistics) -> None:
             "mean time",
             tr("the average of {wait} over the visits to that stage", wait=f"{{{wait}}}"),
         )
-        about = tr(
-            "the time that its servers spend serving within the run ÷ (their number × {span})",
-            span=statistics.span_in_words,
+        words = (
+            translatable("the time that its {count} servers spend serving ÷ ({count} × {span})")
+            if stage.servers > 1
+            else translatable("the time that its server spends serving ÷ {span}")
         )
+        about = statistics.within_the_span(tr(words, count=stage.servers, span=statistics.span_in_words))
         add(
             f"{name}_utilisation",
             owned(stage.name, "utilisation"),
@@ -79,7 +81,8 @@ def _by_stage(statistics: Statistics) -> None:
                 f"sum_if(visits.held, {tests[0]})" if draft.model.recorded else f"sum({station.name('held')})"
             )
             about = (
-                "how long those who have finished at that stage are kept there for want of room at the next"
+                "the total time for which those who have finished at that stage are kept there, for want "
+                "of room at the next"
             )
             add(
                 f"{name}_time_blocked",

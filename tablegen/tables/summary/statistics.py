@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tablegen.language import in_context, owned, tr, translatable
+from tablegen.language import Translated, in_context, owned, tr, translatable
 from tablegen.rules.model import MAIN, Column, Definition, Figure, Lesson, Role, Table, numbering
 from tablegen.tables.customers.station import server_name
 from tablegen.tables.draft import WORKING, Busy, Draft, only_if
@@ -85,6 +85,21 @@ class Statistics:
                 **more,
             )
         )
+
+    def of_the_served(self, if_all: str, if_some: str, **places: str) -> str:
+        """Words that speak of those who are served only where some are not."""
+        return tr(if_some if self.draft.served else if_all, **places)
+
+    def average_in_words(self, column: str) -> str:
+        if_some = translatable("the average {column} of those who are served")
+        return self.of_the_served(translatable("the average of {column}"), if_some, column=f"{{{column}}}")
+
+    def within_the_span(self, words: str, *, is_of_batches: bool = False) -> str:
+        """Words for a share of time, with what a student could count wrongly."""
+        sentences = [words, *[tr("Count each batch once")] * is_of_batches]
+        if self.scenario.has_stop:
+            sentences.append(tr("Of what runs past the stop, count only the part before it"))
+        return Translated(". ".join(sentences))
 
     def count(self, moment: str, *tests: str) -> str:
         """The rule for how many have their `moment` in the span and pass the tests."""
@@ -285,7 +300,10 @@ def _waiting(statistics: Statistics) -> None:
         "Probability of waiting",
         ratio("waited", starts),
         "share",
-        "of those who are served, the share who have a {wait} above 0",
+        statistics.of_the_served(
+            translatable("the share who have a {wait} above 0"),
+            translatable("of those who are served, the share who have a {wait} above 0"),
+        ),
     )
     add("total_wait", "Total wait", f"sum({wait})", "time", "the sum of {wait}")
     add(
@@ -293,7 +311,7 @@ def _waiting(statistics: Statistics) -> None:
         "Mean wait",
         ratio("total_wait", starts),
         "mean time",
-        "the average {wait} of those who are served, zeros included",
+        statistics.average_in_words("wait"),
     )
     add(
         "mean_wait_of_those_who_wait",
@@ -328,7 +346,7 @@ def _service(statistics: Statistics) -> None:
         "Mean service time",
         ratio("total_service", _starts(statistics)),
         "mean time",
-        "the average {service} of those who are served",
+        statistics.average_in_words("service"),
     )
     # In a series, the column is that of the first stage.
     first_stage = scenario.stages[0].name if scenario.stages and not statistics.draft.model.recorded else ""
@@ -349,7 +367,9 @@ def _service(statistics: Statistics) -> None:
         "Utilisation",
         ratio(busy, "time_on_duty" if scenario.shifts else capacity),
         "share",
-        _utilisation_in_words(statistics),
+        statistics.within_the_span(
+            _utilisation_in_words(statistics), is_of_batches=bool(scenario.queue.batch)
+        ),
     )
     if scenario.breakdowns:
         since = ["away.begin >= warm_up"] if scenario.has_warm_up else []
@@ -358,7 +378,7 @@ def _service(statistics: Statistics) -> None:
             "breakdowns",
             "Breakdowns",
             rule,
-            about="how many of the breakdowns, each at its {away.begin}, begin before {end_time}",
+            about="how many breakdowns have their {away.begin} before {end_time}",
         )
         add(
             "down_time",
@@ -387,7 +407,7 @@ def _service(statistics: Statistics) -> None:
             tr("Utilisation of {server}", server=server_name(name)),
             rule,
             "share",
-            about,
+            statistics.within_the_span(about),
         )
 
 
@@ -450,7 +470,7 @@ def _system(statistics: Statistics) -> None:
         "Mean time in system",
         ratio(statistics.total("time_in_system", "end"), "served"),
         "mean time",
-        "the average {time_in_system} of those who are served",
+        statistics.average_in_words("time_in_system"),
     )
     present, waiting, longest = (
         "sum(time_in_system)",
@@ -481,7 +501,7 @@ def _system(statistics: Statistics) -> None:
         ),
     ):
         words = words if counts_all else translatable("the sum of {column} ÷ {span}")
-        about = tr(words, column=column, span=statistics.span_in_words)
+        about = statistics.within_the_span(tr(words, column=column, span=statistics.span_in_words))
         add(
             f"mean_in_{name}",
             f"Mean number in {name}",

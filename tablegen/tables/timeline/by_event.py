@@ -13,7 +13,7 @@ from tablegen.tables.summary.statistics import in_service_title
 from tablegen.tables.timeline.events import ARRIVALS_SO_FAR, IS_ARRIVAL
 
 _MOST_SERVERS = 10
-_WHO = "who it happens to: the number of their row on the Simulation sheet"
+_WHO = "whose event it is: their number in the first column of Simulation"
 _IS_DEPARTURE = 'type == "Departure"'
 _AREAS = {"in_queue": "Queue", "busy": "Busy", "in_system": "System"}
 _STOP_ROW = translatable(
@@ -66,8 +66,9 @@ def _areas(draft: Draft, names: list[str]) -> list[_Entry]:
                 rule=f"previous({name}_area) + previous({name}) * (clock - previous(clock))",
                 format=draft.time_format,
                 about=tr(
-                    "the area in the row above + that row's {column} × the time since that row",
+                    "the previous area + the previous {column} × ({clock} − the previous {clock})",
                     column=f"{{{name}}}",
+                    clock="{clock}",
                 ),
                 lesson=Lesson.ACCUMULATE,
             ),

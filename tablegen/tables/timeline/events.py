@@ -33,12 +33,12 @@ def _type_column(draft: Draft, rule: str, first: str = "") -> Column:
         if happens
     )
     about = tr(
-        "{others} or {last}. List the events in order of time; on a tie, any order will do",
+        "{others} or {last}. List the events in order of time; those at the same time may stand in any order",
         others=tr(", ").join(others),
         last=last,
     )
     if scenario.loses_customers:
-        lost = tr('One who is lost has a row for "Arrival", and a row that says how they were lost')
+        lost = tr('One who leaves without service has a row for "Arrival", and another that says why')
         about = Translated(f"{about}. {lost}")
     return Column(name="type", title="Event Type", rule=rule, first=first, about=about)
 
@@ -48,7 +48,7 @@ def _customer_column(rule: str) -> Column:
         name="customer",
         title="Customer",
         rule=rule,
-        about="who it happens to: the number of their row on the Simulation sheet",
+        about="whose event it is: their number in the first column of Simulation",
     )
 
 

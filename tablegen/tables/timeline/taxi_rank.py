@@ -15,7 +15,8 @@ def add_taxi_rank(draft: Draft) -> None:
     taxis = f"count_if({', '.join(['all(next_taxi) <= arrival', *served])})"
     earlier = "count(above(begin))" if draft.served else "(customer - 1)"
     about = (
-        "how many taxis have come by this row's {arrival}, less the passengers before this one; never below 0"
+        "how many taxis are unclaimed: those that come at or before {arrival}, less the passengers before "
+        "this one; never below 0"
     )
     found = Column(
         name="taxis_waiting", title="Taxis Waiting", rule=f"max(0, {taxis} - {earlier})", about=about
