@@ -152,7 +152,8 @@ class _Chooser:
 
     def _may_be_float_noise(self, quick: Judged) -> bool:
         """To formualizer 0.1 + 0.2 is more than 0.3, so it can fault a comparison of times with decimals."""
-        failed = self._comparing(quick) & quick.trials.failures.keys()
+        by_it = quick.trials.failures.keys() | (quick.judgement.expected if quick.calculated else ())
+        failed = self._comparing(quick) & by_it
         return self._task.has_decimals and any(key not in quick.trials.frozen for key, _ in failed)
 
     @cached_property

@@ -57,10 +57,23 @@ class Causes:
         for rule in unsorted:
             del columns[rule.key]
         rules = list(filter(None, (self._wrong_rule(key, cells) for key, cells in columns.items())))
+        rules = [replace(rule, cause=self._shown_in(rule, rules).cause) for rule in rules]
         payers: dict[str, str] = {}
         for rule in sorted(rules, key=lambda rule: -self._questions.weights[rule.key] * len(rule.cells)):
             payers.setdefault(rule.cause, rule.key)
         return [replace(rule, is_charged=payers[rule.cause] == rule.key) for rule in rules] + unsorted
+
+    def _shown_in(self, rule: WrongRule, rules: list[WrongRule]) -> WrongRule:
+        """The rule that this one shows in, where two columns were worked out the other way round.
+
+        A wait without MAX gives a wrong start if the start is the arrival plus that wait. It is one mistake.
+        """
+        for other in rules if not self._wrong(list(rule.cells)) else ():
+            is_reversed = other.key in self._questions.reads[rule.key] and other.key != rule.key
+            cell = max(other.cells)
+            if is_reversed and cell in self._located.live and self._located.reads(cell).get(rule.key):
+                return other
+        return rule
 
     def _unsorted(self, columns: dict[str, list[CellId]]) -> Iterator[WrongRule]:
         """A rule for each column of Events, if the list as a whole earns nothing."""
@@ -135,7 +148,12 @@ class Causes:
     def _is_wrong_formula(self, group: frozenset[CellId], column: list[CellId]) -> bool:
         """Whether one formula, dragged over `group`, has a wrong rule, and does not just pass a slip on."""
         key, wrong = column[0][0], self._wrong([cell for cell in column if cell in group])
-        if len(group) < FEWEST_CELLS or (key in self._trials.frozen and not self._diagnoser.slid(group)):
+        # Links to pasted values stand still on other numbers, but so does a test that always ends one way.
+        is_one_way = (
+            is_constant(self._judgement.found.get(cell) for cell in group) and len(wrong) >= _FEWEST_WRONG
+        )
+        is_pasted = key in self._trials.frozen and not is_one_way and not self._diagnoser.slid(group)
+        if len(group) < FEWEST_CELLS or is_pasted:
             return False
         if not self._trials.were_run:
             return len(wrong) >= _FEWEST_WRONG

@@ -221,10 +221,10 @@ class _Numbers:
 
     def _inputs(self, owner: str, rule: nodes.Node, row: int) -> Iterator[str]:
         """The cells and statistics that a rule reads, each with its value."""
-        program = self._task.program
+        program, left_out = self._task.program, self._task.questions.left_out
         for read in nodes.references(rule):
             shift = read.shift if isinstance(read, nodes.Cell) else 0
-            for key in () if isinstance(read, nodes.Range) else sorted(keys_read(read)):
+            for key in () if isinstance(read, nodes.Range) else sorted(keys_read(read) - left_out):
                 value = self._quoted[key][0 if isinstance(read, nodes.Single) else row + shift]
                 is_itself = not shift and program.entries[key].title == program.entries[owner].title
                 if _is_worth_quoting(program.entries[key]) and not is_itself and not is_nothing(value):

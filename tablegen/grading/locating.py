@@ -119,12 +119,14 @@ class _Finder:
 
     def tables(self, table: Table) -> list[_Block]:
         questions, blocks = self._task.questions, []
-        keys = [f"{table.name}.{column.name}" for column in table.columns]
+        # The place of a column that the handout lacks is free for scratch work.
+        entries = {f"{table.name}.{column.name}": column for column in table.columns}
+        keys = [key for key in entries if key not in questions.left_out]
         vital = {keys[0], *(key for key in keys if key in questions.asked or key in questions.drawn)}
         for sheet in self._sheets:
             rows: dict[int, dict[str, list[int]]] = {}
-            for key, entry in zip(keys, table.columns, strict=True):
-                for row, column in self._where(sheet, entry):
+            for key in keys:
+                for row, column in self._where(sheet, entries[key]):
                     rows.setdefault(row, {}).setdefault(key, []).append(column)
             for row, headers in rows.items():
                 if len(headers) > 1 and 2 * len(vital & headers.keys()) > len(vital) - (

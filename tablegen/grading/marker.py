@@ -216,9 +216,10 @@ class _Marker:
         return any((given, row) in self._changed_givens for given in self._task.questions.reads[key])
 
     def _wrongly_emptied(self) -> list[CellId]:
-        """A few cells may be empty because of a slip, such as a customer wrongly turned away; no more."""
+        """A slip may empty a few cells, as for a customer wrongly turned away. Only formulas empty more."""
         judgement, rows = self._judgement, self._task.program.rows
         carried = (cell for cell, verdict in judgement.verdicts.items() if verdict is Verdict.CARRIED)
+        carried = (cell for cell in carried if cell not in self._located.live)
         emptied = [
             (key, row) for key, row in carried if is_column(key) and is_nothing(judgement.meant[key][row])
         ]

@@ -96,10 +96,8 @@ class RightFormulas:
                 return f"{top}:{self._address(other, row, key, up=above)}"
         layout = self._task.questions.layout
         if (read.key, 0) not in self._places:
-            if not self._has_inputs or self._task.program.entries[read.key].role not in (
-                Role.GIVEN,
-                Role.SHOWN,
-            ):
+            is_filled_in = self._task.program.entries[read.key].role in (Role.GIVEN, Role.SHOWN)
+            if not self._has_inputs or not is_filled_in or read.key in self._task.questions.left_out:
                 raise _Unwritable
             return self._inputs.get(layout.names.get(read.key, "").casefold()) or layout.span(read.key)
         first = self._address(read.key, 0, key, fixed=is_column(key))

@@ -6,8 +6,7 @@ from tablegen.rules.keys import is_column, table_name
 from tablegen.rules.model import Entry, Lesson
 from tablegen.rules.slips import Slip
 
-# With these, service begun without MAX costs a tenth to a fifth of the marks in every template,
-# and one mistyped cell under 3%.
+# How much of a table's work each kind of column is. `weight_of` starts from these.
 LESSON_WEIGHTS = {
     Lesson.RESTATE: 0.25,
     Lesson.STEP: 1.0,
@@ -20,6 +19,7 @@ LESSON_WEIGHTS = {
 _WRONG_IDEA_WEIGHT = 2.0
 # These two make nonsense of what a queue is simulated for: when customers come, and how long they wait.
 _GRAVER_IDEAS = {Slip.NOT_CUMULATIVE: 4.0, Slip.WAIT_WITH_SERVICE: 3.0}
+_CHOICE_WEIGHT = 3.0  # Who serves, or who is lost, is what most labs beyond the first are set for.
 MAIN_SHEET, SUMMARY_SHEET = "Simulation", "Summary"
 MAIN_WEIGHT, OTHER_WEIGHT = 3.0, 1.0
 # A Summary with fewer statistics than this weighs less, or one of them would count as much as a column.
@@ -29,7 +29,7 @@ FULL_SUMMARY = 12
 def weight_of(entry: Entry) -> float:
     """What a column or statistic weighs within its sheet, in a new assignment."""
     ideas = [_GRAVER_IDEAS.get(mistake.slip, _WRONG_IDEA_WEIGHT) for mistake in entry.mistakes]
-    return max([LESSON_WEIGHTS[entry.lesson], *ideas])
+    return max([_CHOICE_WEIGHT if entry.lesson is Lesson.CHOOSE else LESSON_WEIGHTS[entry.lesson], *ideas])
 
 
 class Heading(BaseModel, frozen=True):
@@ -58,4 +58,6 @@ class Scheme(BaseModel, frozen=True):
     by_cell: bool = False
     # Whether the Lab sheet says what to do on a tie. If not, every reading is accepted.
     states_ties: bool = True
+    # Whether a mean may count a 0 written where no value applies, as for a lost customer's wait.
+    means_may_count_zeros: bool = True
     holding: Holding | None = None  # up to format 2, a handout held the whole model

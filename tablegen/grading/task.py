@@ -218,8 +218,12 @@ class Questions:
 
     def _new_scheme(self) -> Scheme:
         entries, sheets = self.program.entries, [self.sheet_of(key) for key in self.asked]
-        sheet_weights = {sheet: MAIN_WEIGHT if sheet == MAIN_SHEET else OTHER_WEIGHT for sheet in sheets}
-        if SUMMARY_SHEET in sheets and self.lab.statistics is None:
+        # Where visits are asked, the customers' table only sums them up.
+        main = next(
+            (name for name in (VISITS, MAIN_SHEET, *sheets) if name in sheets and name != SUMMARY_SHEET), ""
+        )
+        sheet_weights = {sheet: MAIN_WEIGHT if sheet == main else OTHER_WEIGHT for sheet in sheets}
+        if SUMMARY_SHEET in sheets:
             sheet_weights[SUMMARY_SHEET] *= min(1.0, sheets.count(SUMMARY_SHEET) / FULL_SUMMARY)
         return Scheme(
             headings={
@@ -229,6 +233,7 @@ class Questions:
             },
             weights={key: weight_of(entries[key]) for key in self.asked},
             sheet_weights=sheet_weights,
+            means_may_count_zeros=False,
         )
 
     def _weighed(self) -> tuple[dict[str, float], dict[str, float]]:

@@ -9,6 +9,7 @@ from tablegen.grading.located import Located
 from tablegen.grading.matching import as_number, is_constant, is_error, is_nothing
 from tablegen.grading.scheme import LESSON_WEIGHTS
 from tablegen.grading.task import EVENTS, CellId, Task
+from tablegen.reading.formulas import functions
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Values, evaluate
 from tablegen.rules.keys import is_column, is_in, table_name
@@ -59,16 +60,17 @@ def _made_up(judgement: Judgement, rules: Sequence[WrongRule], located: Located)
     return {
         rule.key
         for rule in unexplained
-        if (rule.key in plain and not _chooses_a_word(judgement.task, rule, located))
+        if (rule.key in plain and not _is_a_try(rule, located))
         or 2 * len(rule.cells & located.live) < len(rule.cells)
     }
 
 
-def _chooses_a_word(task: Task, rule: WrongRule, located: Located) -> bool:
-    """A test that ends in "Yes" or "No" is a try at the rule, even if these numbers make it always "Yes"."""
-    words = {f'"{value}"'.casefold() for value in task.as_printed.key[rule.key] if isinstance(value, str)}
-    formula = located.formulas.get(max(rule.cells), "").casefold()
-    return sum(word in formula for word in words - {'""'}) > 1
+def _is_a_try(rule: WrongRule, located: Located) -> bool:
+    """A formula that makes a test, or combines two columns, is a try at the rule, whatever it gives."""
+    cell = max(rule.cells)
+    return cell in located.live and (
+        "IF" in functions(located.formulas[cell]) or len(located.reads(cell)) > 1
+    )
 
 
 def _is_of_a_table(key: str) -> bool:

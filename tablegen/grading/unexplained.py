@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from tablegen.grading.located import Located
 from tablegen.grading.task import Task
 from tablegen.reading import Book, Position, Sheet, address
-from tablegen.rules.keys import is_in
-from tablegen.rules.model import MAIN
+from tablegen.rules.keys import is_column, is_in, table_name
 
 # Excel writes a link as [1]Inputs!B5, and LibreOffice as 'file:///lab.xlsx'#$Inputs.B5.
 _LINK = re.compile(r"(?<![\w\]\[])\[[^\]]+\][^\[\]!(),]*!|'[^']*'#")
@@ -34,11 +33,11 @@ def _links(located: Located) -> Iterator[str]:
 def _tables_elsewhere(task: Task, book: Book, located: Located) -> Iterator[str]:
     """Where most of the blue cells are empty, and a sheet of the student's own is full of numbers."""
     sheets = {sheet.name: sheet for sheet in book.sheets}
-    asked = [
-        located.places[cell]
-        for cell in task.questions.cells()
-        if is_in(cell[0], MAIN) and cell in located.places
-    ]
+    cells = [cell for cell in task.questions.cells() if is_column(cell[0]) and cell in located.places]
+    if not cells:
+        return
+    first = table_name(cells[0][0])  # the customers' table, in most labs
+    asked = [located.places[cell] for cell in cells if is_in(cell[0], first)]
     filled = sum(
         tuple(at) in sheets[name].values or tuple(at) in sheets[name].formulas for name, *at in asked
     )
@@ -50,7 +49,7 @@ def _tables_elsewhere(task: Task, book: Book, located: Located) -> Iterator[str]
     }
     for sheet in book.sheets:
         worked = _worked_cells(sheet) if sheet.name not in ours and not sheet.hidden else []
-        if len(worked) >= _FEWEST_COLUMNS * task.program.tables[MAIN].rows:
+        if len(worked) >= _FEWEST_COLUMNS * task.program.tables[first].rows:
             rows, columns = zip(*worked, strict=True)
             area = f"{address(min(rows), min(columns))}:{address(max(rows), max(columns))}"
             yield (

@@ -1,6 +1,7 @@
 """The usual ways to go wrong in drawing a whole number as lowest + INT(random number × how many)."""
 
 from collections.abc import Collection, Iterator
+from itertools import product
 
 from tablegen.reading.formulas import constants, functions
 from tablegen.rules import nodes
@@ -16,7 +17,7 @@ _ROUNDING = {
 
 
 def wrong_draws(rule: Node, random_columns: Collection[str], formula: str) -> Iterator[tuple[Slip, Node]]:
-    """Each wrong form of a rule that has such a draw in it. The student's `formula` suggests numbers."""
+    """Each wrong form of a rule that draws. The student's `formula` suggests numbers."""
     theirs = [Constant(number) for number in sorted(constants(formula))[:_MOST_NUMBERS]]
     for part in nodes.parts(rule):
         match part:
@@ -24,6 +25,11 @@ def wrong_draws(rule: Node, random_columns: Collection[str], formula: str) -> It
                 if not nodes.keys_read(number).isdisjoint(random_columns):
                     for slip, wrong in _wrong_forms(lowest, number, count, theirs):
                         yield slip, _replaced(rule, part, wrong)
+    # A table of equally likely codes may be drawn from in that way too.
+    for key in nodes.keys_read(rule).intersection(random_columns):
+        for count, lowest in product(theirs, repeat=2):
+            rounded = Call("round", (Operation("*", (nodes.Cell(key), count)), Constant(0.0)))
+            yield Slip.ROUNDED, Operation("+", (lowest, rounded))
 
 
 def fits_the_formula(slip: Slip, formula: str) -> bool:
@@ -39,14 +45,14 @@ def _wrong_forms(
 ) -> Iterator[tuple[Slip, Node]]:
     counts = [count, Operation("-", (count, Constant(1.0))), Operation("+", (count, Constant(1.0)))]
     highest = Operation("+", (lowest, counts[1]))
-    products = [Operation("*", (number, factor)) for factor in (*counts, highest, *theirs)]
+    scalings = [Operation("*", (number, factor)) for factor in (*counts, highest, *theirs)]
     for added in (lowest, Constant(0.0), Constant(1.0), *theirs):
-        for product in products:
-            if (added, product) != (lowest, products[0]):
-                yield Slip.WRONG_RANGE, Operation("+", (added, Call("floor", (product,))))
-            yield Slip.ROUNDED, Operation("+", (added, Call("round", (product, Constant(0.0)))))
-            yield Slip.ROUNDED_UP, Operation("+", (added, Call("ceil", (product,))))
-            yield Slip.NOT_ROUNDED, Operation("+", (added, product))
+        for scaled in scalings:
+            if (added, scaled) != (lowest, scalings[0]):
+                yield Slip.WRONG_RANGE, Operation("+", (added, Call("floor", (scaled,))))
+            yield Slip.ROUNDED, Operation("+", (added, Call("round", (scaled, Constant(0.0)))))
+            yield Slip.ROUNDED_UP, Operation("+", (added, Call("ceil", (scaled,))))
+            yield Slip.NOT_ROUNDED, Operation("+", (added, scaled))
 
 
 def _replaced(rule: Node, old: Node, new: Node) -> Node:

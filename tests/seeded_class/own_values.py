@@ -13,14 +13,15 @@ def shown(handout):
 
 def list_own_events(handout):
     """Types the times of their own table into Events, and sorts them."""
+    if "Events" not in handout.letters:
+        return
     table, rows = shown(handout)["Simulation"], []
     for number in range(1, handout.counts["Simulation"] + 1):
         cells = {heading: handout.cell(heading, number) for heading in handout.letters["Simulation"]}
         row = {heading: table.value(cell.row, cell.column) for heading, cell in cells.items()}
         leaves = row.get("Time Leaves", row.get("Collect: Time Service Ends", row.get("Time Service Ends")))
         rows.append({"Outcome": "Served"} | row | {"Customer": number, "Time Leaves": leaves})
-    if listed := events(handout, rows):
-        handout.type_in("Events", listed)
+    handout.type_in("Events", events(handout, rows))
 
 
 def paste_values(handout):

@@ -171,3 +171,26 @@ def test_the_mean_of_nothing_may_be_an_error(course, tmp_path, error, columns):
     (cell,) = handout.statistics().values()
     cell.value, cell.data_type = error, "e"
     assert_marks(course.grade(handout), 100, 100)
+
+
+@pytest.mark.slow
+def test_statistics_typed_from_a_calendar_with_slips_earn_what_formulas_do(course):
+    book_labs.event_calendar(handout := course.handout("event-calendar"))
+    rows = [n for n in range(2, handout.counts["By Event"] + 1) if handout.cell("Clock", n, "By Event").value]
+    end, areas = handout.cell("Clock", rows[-1], "By Event"), {}
+    for label, heading in {
+        "Mean number in queue": "Area Under Queue",
+        "Utilisation": "Area Under Busy",
+    }.items():
+        for number in rows[4:]:
+            areas[label] = handout.cell(heading, number, "By Event")
+            areas[label].value += 0.5
+    scores = []
+    for is_typed in (True, False):
+        for label, area in areas.items():
+            formula = f"='By Event'!{area.coordinate}/'By Event'!{end.coordinate}"
+            handout.statistics()[label].value = round(area.value / end.value, 3) if is_typed else formula
+        result = course.grade(handout)
+        assert [mistake["sheet"] for mistake in result["mistakes"]] == ["By Event"] * 2
+        scores.append(result["score"])
+    assert scores[0] == scores[1] > 97

@@ -100,7 +100,7 @@ def test_zeros_typed_on_days_without_a_review(course):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("habit", "rule"),
-    [("longest_free", "the lowest-numbered one that is free"), ("newcomer_first", "joins the line after")],
+    [("longest_free", "the lowest of those free"), ("newcomer_first", "joins the line after")],
 )
 def test_another_reading_of_a_tie_is_ruled_out_by_the_lab_sheet(course, habit, rule):
     handout = first_handout(
@@ -114,8 +114,8 @@ def test_another_reading_of_a_tie_is_ruled_out_by_the_lab_sheet(course, habit, r
 def test_an_own_table_typed_as_its_words_read(course, tmp_path):
     (scenario := tmp_path / "generator.toml").write_text(OWN_TABLE)
     handout = course.handout("generator", scenario=scenario)
-    assert "(Observed − 10)" in handout.words["Term"]
-    assert "(A × Observed + C)" in handout.words["Following"]
+    assert "(“Observed” − 10)" in handout.words["Term"]
+    assert "× “Observed” +" in handout.words["Following"]
     rules = {"Observed": "INT([Number]*20)", "Term": "([Observed]-10)^2/10"}
     drag(handout, rules | {"Following": "MOD({A}*[Observed]+{C},{M})"})
     assert_marks(course.grade(handout), 100, 100)

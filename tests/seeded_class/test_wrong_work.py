@@ -47,7 +47,7 @@ def test_another_discipline_worked_first_come(course, template):
     ],
 )
 def test_a_wrong_rule_in_one_column(course, template, heading, rule):
-    with_formulas(handout := course.handout(template), {heading: rule})
+    with_formulas(handout := course.whole_handout(template), {heading: rule})
     result = course.grade(handout)
     assert_marks(result, 75, 96)
     assert {mistake["column"] for mistake in result["mistakes"]} == {heading}
@@ -119,7 +119,7 @@ def test_a_circular_reference(course):
 
 def test_a_mean_rounded_to_a_whole_number(course):
     """The Lab sheet asks for two decimals."""
-    with_formulas(handout := course.handout("bank"))
+    with_formulas(handout := course.whole_handout("bank"))
     cell = handout.statistics()["Mean interarrival time"]
     cell.value = f"=ROUND({cell.value[1:]},0)"
     result = course.grade(handout)

@@ -150,7 +150,7 @@ def _remarks(task: Task, book: Book) -> Iterator[Trait]:
     """Sentences that the student wrote beside the handout's cells, or on a sheet of their own."""
     model, layout = task.program.model, task.questions.layout
     widths = {model.label("Lab"): 2}
-    for key in task.program.entries:
+    for key in task.program.entries.keys() - task.questions.left_out:
         last = layout.place(key, task.program.rows(key) - 1)
         widths[last.sheet] = max(widths.get(last.sheet, 2), last.column + 1)
     texts: dict[tuple[str, Position], str] = {
