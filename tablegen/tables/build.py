@@ -28,7 +28,7 @@ from tablegen.tables.distributions import INPUTS, with_ranges_asked
 from tablegen.tables.draft import WORKING, Draft
 from tablegen.tables.finishing.arrangement import Arrangement
 from tablegen.tables.finishing.lab_notes import conventions
-from tablegen.tables.finishing.nouns import with_own_nouns
+from tablegen.tables.finishing.nouns import noun, with_own_nouns
 from tablegen.tables.finishing.problem import problem
 from tablegen.tables.finishing.translation import translated
 from tablegen.tables.recorded.absences import add_absences
@@ -119,7 +119,7 @@ def _empty_model(scenario: Scenario) -> Model:
         on_events: str = Translated(f"{tr(_EVENTS)} {tr(_IN_ORDER)}")
     else:
         on_inputs = "Change a yellow cell and everything follows."
-        on_customers = tr("One row for each {thing}.", thing=tr(scenario.lab.nouns.customer))
+        on_customers = tr("One row for each {thing}.", thing=noun(scenario.lab.nouns.customer))
         on_events = _EVENTS
     model.sheets += [
         Sheet(INPUTS, "Inputs", on_inputs),

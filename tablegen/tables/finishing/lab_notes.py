@@ -6,6 +6,7 @@ from tablegen.language import capitalised, tr
 from tablegen.scenario.lab import VISITS
 from tablegen.scenario.overtaking import follows_appointments
 from tablegen.tables.draft import Draft
+from tablegen.tables.finishing.nouns import noun
 
 _ALWAYS_DEFINED = {  # since somebody is always served
     *("probability_of_waiting", "probability_of_loss", "mean_wait", "max_wait", "mean_service", "end_time"),
@@ -89,8 +90,8 @@ def _on_cells(draft: Draft) -> Iterator[str]:
     if scenario.queue.present:
         yield "Those who are present at opening arrive at 0, and draw no time for it."
     elif not scenario.first_is_drawn:
-        noun = capitalised(tr(scenario.lab.nouns.customer))
-        yield tr("{customer} 1 arrives at opening, and draws no interarrival time.", customer=noun)
+        customer = capitalised(noun(scenario.lab.nouns.customer))
+        yield tr("{customer} 1 arrives at opening, and draws no interarrival time.", customer=customer)
     if scenario.lab.asks(VISITS):
         yield (
             "On Visits, {visits.own_last} is the previous visit of the same one, and {visits.server_last} is "

@@ -14,6 +14,7 @@ from tablegen.scenario.parts import Stage
 from tablegen.scenario.timetables import Appointments, Varying
 from tablegen.tables.customers.station import server_name
 from tablegen.tables.draft import Draft
+from tablegen.tables.finishing.nouns import noun
 
 _ORDERS = {
     "fifo": translatable("Service is in the order of arrival."),
@@ -41,7 +42,7 @@ class _Problem:
     def __init__(self, draft: Draft) -> None:
         self._scenario, self._figures = draft.scenario, draft.model.figures
         self._queue, self._nouns = draft.scenario.queue, draft.scenario.lab.nouns
-        self._customers, self._servers = (tr(self._nouns.plural(role)) for role in ("customer", "server"))
+        self._customers, self._servers = (noun(self._nouns.plural(role)) for role in ("customer", "server"))
         self._unit = tr(draft.scenario.time_unit)
 
     def sentences(self) -> Iterator[str]:
@@ -59,7 +60,7 @@ class _Problem:
             yield tr(
                 "There are {count} {machines}. Each runs for a time, comes for service, and then runs again.",
                 count=count,
-                machines=tr(self._nouns.plural("machine")),
+                machines=noun(self._nouns.plural("machine")),
             )
             yield self._law(tr("The running time"), scenario.arrivals, "running")
         elif isinstance(scenario.arrivals, Appointments):
@@ -141,7 +142,7 @@ class _Problem:
     def _one_stage(self) -> Iterator[str]:
         scenario, count = self._scenario, self._scenario.server_counts[0]
         if count == 1:
-            yield tr("There is one {server}.", server=tr(self._nouns.server))
+            yield tr("There is one {server}.", server=noun(self._nouns.server))
             return
         if scenario.servers:
             names = listed(list(map(server_name, scenario.server_names)))
@@ -173,7 +174,7 @@ class _Problem:
     def _stage(self, number: int, stage: Stage) -> Iterator[str]:
         name = tr(stage.name)
         if stage.servers == 1:
-            yield tr("{stage} has one {server}.", stage=name, server=tr(self._nouns.server))
+            yield tr("{stage} has one {server}.", stage=name, server=noun(self._nouns.server))
         else:
             yield tr("{stage} has {count} {servers}.", stage=name, count=stage.servers, servers=self._servers)
         if stage.room is not None:
