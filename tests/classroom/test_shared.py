@@ -187,7 +187,7 @@ def test_a_rule_that_would_go_wrong_in_it_is_named(tmp_path):
         tmp_path,
         "dump-trucks",
         'own_statistics = "all_rows"',
-        statistic + "[lab]\nstatistics = ['mean_wait']",
+        statistic + "[lab]\nstatistics = ['others']",
         roster,
     )
     assert "There is no shared.xlsx, because Others would come out wrong" in " ".join(made["notes"])

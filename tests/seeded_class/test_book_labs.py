@@ -38,7 +38,7 @@ def test_an_empty_calendar_loses_its_share(course):
     for row in handout.book["By Event"].iter_rows(min_row=6, min_col=2):
         for cell in row:
             cell.value = None
-    assert course.grade(handout)["score"] == 50
+    assert course.grade(handout)["score"] == pytest.approx(100 * (1 - 6 / 11), abs=0.01)
 
 
 def test_the_dump_trucks_handout_gives_no_time_away(course):
