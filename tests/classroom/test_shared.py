@@ -182,12 +182,13 @@ def test_a_class_that_is_too_large_is_told_so(tmp_path, monkeypatch):
 def test_a_rule_that_would_go_wrong_in_it_is_named(tmp_path):
     """Students have different numbers of trucks, and the count would take the spare rows in."""
     statistic = '[[statistics]]\nname = "others"\nrule = "count_if(simulation.machine != 1)"\n'
+    statistic += '[[statistics]]\nname = "twice"\nrule = "2 * others"\n'
     roster = "id\n" + "".join(f"s{number}\n" for number in range(12))
     made = assigned(
         tmp_path,
         "dump-trucks",
         'own_statistics = "all_rows"',
-        statistic + "[lab]\nstatistics = ['others']",
+        statistic + "[lab]\nstatistics = ['twice']",
         roster,
     )
     assert "There is no shared.xlsx, because Others would come out wrong" in " ".join(made["notes"])

@@ -48,3 +48,29 @@ def test_a_teachers_column_is_not_placed_by_its_name():
     steps = playback(Preview(validate(tablegen.load("dice").data() | {"columns": own})))["steps"]
     told = {rule[0]: step["says"].partition(": ")[2] for step in steps for rule in step["rules"]}
     assert (told["Early"], told["Fee"]) == ("Arrival", "Departure")
+
+
+@pytest.mark.parametrize("template", ["bank", "able-baker", "last-come", "capacity"])
+def test_nobody_waits_beside_an_idle_server(template):
+    steps = playback(Preview(tablegen.load(template)))["steps"]
+    assert any(step["lines"][0] for step in steps)
+    assert [step["says"] for step in steps if step["lines"][0] and not all(step["served"])] == []
+
+
+def test_the_lit_row_is_the_one_whose_range_holds_the_digits():
+    """Baker's table has 01-35 for 3, 36-60 for 4, 61-80 for 5 and 81-00 for 6; Able's is not shown then."""
+    data = tablegen.load("able-baker").data() | {"customers": 2}
+    data["arrivals"]["random_numbers"], data["service"]["random_numbers"] = [1], [95, 61]
+    run = playback(Preview(validate(data)))
+    name, row = next(step["lookup"] for step in reversed(run["steps"]) if step["lookup"])
+    assert run["tables"][name]["title"] == "Baker: Service Time"
+    assert run["tables"][name]["rows"][row] == ("5", "0.20", "61-80")
+
+
+def test_a_step_has_few_rules_and_the_last_has_the_statistics():
+    scenario = tablegen.load("bank")
+    steps = playback(Preview(scenario))["steps"]
+    assert max(len(step["rules"]) for step in steps) == 3
+    waits = tablegen.simulate(scenario).customers.wait
+    assert float(dict(steps[-1]["statistics"])["Mean wait (minutes)"]) == pytest.approx(waits.mean())
+    assert "0.354" not in str(steps)

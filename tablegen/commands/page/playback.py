@@ -3,11 +3,12 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from tablegen.commands.page.happenings import NOBODY, Happening, Kind, happenings
-from tablegen.commands.page.preview import Preview
+from tablegen.commands.page.lookups import Lookups
+from tablegen.commands.page.preview import Preview, Shown
 from tablegen.engine.run import run
 from tablegen.engine.ticks import TICKS
 from tablegen.engine.trace import OUTCOMES, RENEGED, UNFINISHED, Trace
@@ -21,19 +22,27 @@ from tablegen.scenario.numbers import Numbers
 from tablegen.tables.customers.station import server_name
 from tablegen.tables.customers.time_rules import with_rule_times
 
+_MOST_RULES = 3  # in one step, so that each can be read from the back of the room
+_MOST_STATISTICS = 12  # that fit the screen
+
 
 def playback(preview: Preview) -> dict[str, Any]:
-    scenario = preview.scenario
+    scenario, lookups = preview.scenario, Lookups(preview.task)
     with speaking(scenario.language):
-        if not isinstance(scenario, Scenario):
-            return {"stations": [], "steps": list(_cell_by_cell(preview))}
-        words = {word: tr(word) for word in ("Waiting", "Clock")}
-        trace = run(scenario, with_rule_times(scenario, Numbers(scenario.seed)))
-        sizes, names = _station_sizes(scenario, trace), map(server_name, scenario.server_names)
+        if isinstance(scenario, Scenario):
+            trace = run(scenario, with_rule_times(scenario, Numbers(scenario.seed)))
+            sizes, names = _station_sizes(scenario, trace), map(server_name, scenario.server_names)
+            stations = [list(islice(names, size)) for size in sizes]
+            moments = _event_by_event(preview, scenario, trace, sizes)
+        else:
+            stations, moments = [], _cell_by_cell(preview)
+        steps = [step for moment in moments for step in _steps(preview, lookups, moment)]
+        tables = {step["lookup"].table for step in steps if step["lookup"]}
         return {
-            "stations": [list(islice(names, size)) for size in sizes],
-            "words": words,
-            "steps": list(_event_by_event(preview, scenario, trace, sizes)),
+            "stations": stations,
+            "words": {word: tr(word) for word in ("Waiting", "Clock")},
+            "tables": {name: lookups.shown(name) for name in sorted(tables)},
+            "steps": steps + _closing_step(preview, steps),
         }
 
 
@@ -45,14 +54,40 @@ def _station_sizes(scenario: Scenario, trace: Trace) -> list[int]:
     return scenario.server_counts if scenario.stages or scenario.queue.lines == "shared" else [1] * servers
 
 
-def _filled(preview: Preview, row: int, columns: list[int]) -> dict[str, Any]:
-    program, values, rules = preview.task.program, preview.task.key, []
-    for column in (preview.columns[at] for at in columns):
-        if column.key in program.rules and column.cells[row]:
-            entry = program.entries[column.key]
-            words = written_words(program, column.key, values) or describe(program, column.key, row, values)
-            rules.append([entry.title, column.cells[row], words])
-    return {"row": row, "columns": columns, "rules": rules}
+def _steps(preview: Preview, lookups: Lookups, moment: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A moment's cells as one step; or as several, if they take many rules or more than one lookup."""
+    row = moment["row"]
+    step: dict[str, Any] = moment | {"columns": [], "rules": [], "lookup": None}
+    for place in moment["columns"]:
+        column = preview.columns[place]
+        rule = _rule(preview, column, row)
+        lookup = lookups.of(column.key, row) if rule else None
+        is_another = lookup and step["lookup"] not in (None, lookup)
+        if rule and (is_another or len(step["rules"]) == _MOST_RULES):
+            yield step
+            step = moment | {"columns": [], "rules": [], "lookup": None}
+        step["columns"].append(place)
+        step["rules"] += [rule] if rule else []
+        step["lookup"] = lookup or step["lookup"]
+    yield step
+
+
+def _rule(preview: Preview, column: Shown, row: int) -> list[str]:
+    """A cell's heading, value and words. Empty for a cell that is given, or empty."""
+    program, values = preview.task.program, preview.task.key
+    if column.key not in program.rules or not column.cells[row]:
+        return []
+    words = written_words(program, column.key, values) or describe(program, column.key, row, values)
+    return [program.entries[column.key].title, column.cells[row], words]
+
+
+def _closing_step(preview: Preview, steps: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The statistics, beside the floor as the run leaves it: those that are asked, and then others."""
+    shown = sorted(preview.statistics, key=lambda statistic: statistic.kind != "asked")
+    asked = [statistic for statistic in shown if statistic.kind == "asked"]
+    figures = [[statistic.heading, statistic.cells[0]] for statistic in (asked or shown)[:_MOST_STATISTICS]]
+    closing = {"says": tr("Statistics"), "columns": [], "rules": [], "lookup": None, "statistics": figures}
+    return [steps[-1] | closing] if steps and figures else []
 
 
 def _cell_by_cell(preview: Preview) -> Iterator[dict[str, Any]]:
@@ -60,7 +95,7 @@ def _cell_by_cell(preview: Preview) -> Iterator[dict[str, Any]]:
     for row, number in enumerate(first.cells):
         for at, column in enumerate(preview.columns):
             if at and column.cells[row]:
-                yield {"says": f"{first.heading} {number}: {column.heading}"} | _filled(preview, row, [at])
+                yield {"says": f"{first.heading} {number}: {column.heading}", "row": row, "columns": [at]}
 
 
 def _when_known(program: Program) -> dict[str, Moment]:
@@ -150,7 +185,8 @@ def _event_by_event(
 ) -> Iterator[dict[str, Any]]:
     floor, known = _Floor(scenario, trace, sizes), _when_known(preview.task.program)
     unfilled: dict[int, set[int]] = defaultdict(lambda: set(range(len(preview.columns))))
-    for happening in floor.happenings:
+
+    def told(happening: Happening) -> dict[str, Any]:
         what, reached = floor.play(happening)
         if (customer := happening.customer) == NOBODY:
             subject, columns = server_name(scenario.server_names[happening.server]), []
@@ -160,5 +196,17 @@ def _event_by_event(
                 place for place in unfilled[customer] if known[preview.columns[place].key] <= reached
             )
             unfilled[customer] -= set(columns)
-        told = {"clock": shown(round(happening.time / TICKS, 3)), "says": f"{subject}: {what}"}
-        yield told | floor.state | _filled(preview, max(customer, 0), columns)
+        clock = shown(round(happening.time / TICKS, 3))
+        return {"clock": clock, "says": f"{subject}: {what}", "row": max(customer, 0), "columns": columns}
+
+    def event(happening: Happening) -> tuple[float, int]:
+        """What one arrival sets off belongs together, and so does all else at one instant."""
+        is_of_an_arrival = (
+            happening.customer != NOBODY and happening.time == trace.arrival[happening.customer]
+        )
+        return happening.time, happening.customer if is_of_an_arrival else NOBODY
+
+    for _, together in groupby(floor.happenings, event):
+        moments = list(map(told, together))
+        # The floor is drawn as the event leaves it, so that nobody waits beside an idle server.
+        yield from (moment | floor.state for moment in moments)

@@ -4,7 +4,8 @@ const { steps } = JSON.parse(byId("run").textContent);
 const rows = [...document.querySelectorAll(".simulation tbody tr")];
 const texts = rows.map((row) => [...row.cells].map((cell) => cell.textContent));
 const servers = [...document.querySelectorAll(".server")];
-const STEP_MS = 1500, SIZES = [1, 0.92, 0.85, 0.78, 0.72];
+const lookups = [...document.querySelectorAll(".lookup")];
+const STEP_MS = 1500, SIZES = [1, 0.92, 0.85];
 let place = 0, timer = null;
 
 function element(tag, className, textContent) {
@@ -36,7 +37,23 @@ function drawTable(step) {
       cell.classList.toggle("new", isCurrent && step.columns.includes(column) && cell.textContent !== "");
     });
   });
-  if (step.columns.length || !place) rows[step.row].cells[step.columns.at(-1) ?? 0].scrollIntoView({ block: "nearest", inline: "nearest" });
+  // A table wider than the screen moves, so that its type can stay large.
+  const inView = place ? [step.columns[0], step.columns.at(-1)] : [0];
+  for (const column of inView) rows[step.row].cells[column]?.scrollIntoView({ block: "nearest", inline: "nearest" });
+}
+
+function drawLookup(step) {
+  const [name, row] = step.lookup ?? [];
+  for (const lookup of lookups) {
+    lookup.hidden = lookup.dataset.table !== name;
+    lookup.querySelectorAll("tbody tr").forEach((line, number) => line.classList.toggle("drawn", !lookup.hidden && number === row));
+  }
+  document.querySelector(".drawn")?.scrollIntoView({ block: "nearest" });
+}
+
+function drawStatistics(step) {
+  byId("statistics").hidden = !step.statistics;
+  byId("statistics").replaceChildren(...(step.statistics ?? []).flatMap(([title, value]) => [element("dt", "", title), element("dd", "", value)]));
 }
 
 // Type gets smaller, as far as it can still be read, before anything has to be scrolled.
@@ -59,6 +76,8 @@ function go(to) {
     item.append(element("b", "", `${title} = ${value}`), element("span", "", `: ${words}`));
     return item;
   }));
+  drawStatistics(step);
+  drawLookup(step);
   const told = document.querySelector(".told");
   fit(byId("rules"), () => told.scrollHeight > told.clientHeight);
   if (servers.length) drawFloor(step);
@@ -97,9 +116,10 @@ byId("place").oninput = ({ target }) => { const to = target.valueAsNumber; play(
 function fitTable() {
   const table = rows[0].closest("table"), heads = [...table.tHead.rows[0].cells];
   rows.forEach((row, number) => [...row.cells].forEach((cell, column) => { cell.textContent = texts[number][column]; }));
-  heads.forEach((head) => { head.style.width = ""; });
-  fit(table, () => table.parentElement.scrollWidth > table.parentElement.clientWidth);
-  heads.map((head) => head.offsetWidth / table.offsetWidth).forEach((share, column) => { heads[column].style.width = `${100 * share}%`; });
+  heads.forEach((head) => { head.style.minWidth = ""; });
+  table.style.width = "min-content";
+  heads.map((head) => head.offsetWidth).forEach((width, column) => { heads[column].style.minWidth = `${width}px`; });
+  table.style.width = "";
   go(place);
 }
 addEventListener("resize", fitTable);
