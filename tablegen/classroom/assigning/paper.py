@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from enum import Enum
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from tablegen.classroom.assigning.paper_pages import (
@@ -27,7 +30,7 @@ from tablegen.grading.pictures import formatted
 from tablegen.grading.task import EVENTS, Task
 from tablegen.language import speaking, tr
 from tablegen.rules.keys import is_column, is_in, table_name
-from tablegen.rules.model import Role, Table
+from tablegen.rules.model import Lesson, Role, Table
 from tablegen.rules.phrases import filled
 from tablegen.rules.words import instruction
 from tablegen.tables.distributions import INPUTS, REPEATED
@@ -40,9 +43,18 @@ _PRINTED_ROW, _LETTER = 4.2, 1.7
 _NARROWEST, _NARROWEST_ASKED, _FIGURE = 8.0, 11.0, 61.0
 
 
+class _Words(Enum):
+    """Whose rules are given in words, from most to fewest. The value tells the teacher what is left out."""
+
+    ALL = ""
+    COLUMNS = "the usual statistics in words"
+    UNGUESSABLE = "the usual rules in words"  # A draw, or a teacher's own rule, is still given.
+    NONE = "the problem and all rules in words"
+
+
 class _Fit(NamedTuple):
     has_events: bool
-    has_rules: bool
+    words: _Words
     row_height: float
 
 
@@ -55,7 +67,8 @@ def paper(copies: Sequence[tuple[Task, str]], *, is_key: bool) -> bytes:
         across, down = (LONG_SIDE, SHORT_SIDE) if is_wide else (SHORT_SIDE, LONG_SIDE)
         fit = _best_fit(exams, across, down)
         left_out = ["the Events table"] * (exams[0].asks_events and not fit.has_events)
-        left_out += ["the usual rules in words"] * (task.lab.rules and not fit.has_rules and not is_key)
+        is_missed = fit.words is _Words.NONE or (task.lab.rules and fit.words is not _Words.ALL)
+        left_out += [fit.words.value] if is_missed and not is_key else []
         return page(
             "paper.html",
             title=task.program.model.title,
@@ -68,13 +81,15 @@ def paper(copies: Sequence[tuple[Task, str]], *, is_key: bool) -> bytes:
 
 
 def _best_fit(exams: Sequence["_Exam"], across: float, down: float) -> _Fit:
-    """Room to write gives way first, then the words of the usual rules, then the Events table."""
-    for has_events in (True, False):
-        for has_rules in (True, False) if exams[0].task.lab.rules else (False,):
-            for row_height in _ROW_HEIGHTS[: -1 if has_rules else None]:
-                fit = _Fit(has_events, has_rules, row_height)
-                if all(len(exam.pages(across, down, fit)) <= MOST_PAGES for exam in exams):
-                    return fit
+    """Room to write gives way first, then the usual rules, then the Events table, and last all the words."""
+    kept = (
+        [_Words.ALL, _Words.COLUMNS, _Words.UNGUESSABLE] if exams[0].task.lab.rules else [_Words.UNGUESSABLE]
+    )
+    for has_events, words in [*product((True, False), kept), (False, _Words.NONE)]:
+        for row_height in _ROW_HEIGHTS[: -1 if words in (_Words.ALL, _Words.COLUMNS) else None]:
+            fit = _Fit(has_events, words, row_height)
+            if all(len(exam.pages(across, down, fit)) <= MOST_PAGES for exam in exams):
+                return fit
     raise InputError(
         f"the lab would take {max(len(exam.pages(across, down, fit)) for exam in exams)} sheets of paper, "
         f"and the limit is {MOST_PAGES}.",
@@ -87,6 +102,7 @@ class _Exam:
         self.task, self._is_key = task, is_key
         self._widths: dict[str, float] = {}
         questions, self._entries = task.questions, task.program.entries
+        self._instruction = cache(lambda key: instruction(task.program, key, task.key))
         self._needed = reached(questions.asked, questions.reads, self._entries)
         self._telling = reached(questions.asked, questions.readers, self._entries)
 
@@ -134,14 +150,17 @@ class _Exam:
     def _bands(self, across: float, fit: _Fit) -> Iterator[Band]:
         model = self.task.program.model
         task = " ".join([tr("Fill in the empty cells."), *to_find(self.task.questions)])
-        opening = [*map(self._filled, model.problem), task, *self.task.lab.instructions.splitlines()]
-        yield Band(paragraphs=[line for text in opening for line in text.splitlines() if line.strip()])
+        opening = [] if fit.words is _Words.NONE else [*map(self._filled, model.problem), task]
+        lines = "\n".join([*opening, self.task.lab.instructions]).splitlines()
+        if paragraphs := [line for line in lines if line.strip()]:
+            yield Band(paragraphs=paragraphs)
         yield from side_by_side(tr("Inputs"), self._inputs(across, fit), across)
         for sheet in model.sheets:
             yield from side_by_side(tr(sheet.name), self._questions(sheet.name, across, fit), across)
         if notes := [note for note in model.notes if note != tr(DOUBLE_ZERO)]:
             yield Band(tr("Conventions"), paragraphs=[self._filled(" ".join(notes))])
-        if self.task.lab.rules and not self._is_key and (rules := list(self._rules(fit))):
+        has_rules = self.task.lab.rules and fit.words is not _Words.NONE and not self._is_key
+        if has_rules and (rules := list(self._rules(fit))):
             yield Band(tr("Rules"), paragraphs=rules)
 
     def _filled(self, words: str) -> str:
@@ -168,13 +187,15 @@ class _Exam:
         return grids + self._figures(asked, fit.row_height, int((across + GAP) // (_FIGURE + GAP - 1)))
 
     def _rules(self, fit: _Fit) -> Iterator[str]:
-        """Of what is asked, and of the steps that it speaks of. Nobody could guess a teacher's own rule."""
+        """Of what is asked, and of the steps that it speaks of."""
         questions, program = self.task.questions, self.task.program
         asked = [key for key in questions.asked if fit.has_events or not is_in(key, EVENTS)]
         steps = reached(asked, cited(questions), program.rules) - {*asked}
         for key in (*asked, *(key for key in self._entries if key in steps and not self._is_printed(key))):
-            if self._entries[key].is_own or fit.has_rules:
-                yield f"{self._entries[key].title}: {instruction(program, key, self.task.key)}"
+            entry = self._entries[key]
+            has_room = fit.words is _Words.ALL or (fit.words is _Words.COLUMNS and is_column(key))
+            if has_room or entry.is_own or entry.lesson is Lesson.DRAW:
+                yield f"{entry.title}: {self._instruction(key)}"
 
     def _grids(self, table: Table, across: float, row_height: float) -> Iterator[Grid]:
         """A narrow table is cut into pieces side by side, and a wide one into pieces one above another."""
