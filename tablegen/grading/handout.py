@@ -1,6 +1,6 @@
 """What a handout leaves empty, and what it shows worked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tablegen.grading.holding import reached
 from tablegen.grading.practice import with_practice
@@ -78,12 +78,16 @@ def _explained(questions: Questions, empty: set[str]) -> list[str]:
 
 def _task(questions: Questions, explained: list[str]) -> Iterator[str]:
     asking = dict.fromkeys(map(questions.sheet_of, questions.asked))
-    yield tr(_FILL_IN, sheets=listed(list(map(tr, asking))))
+    yield tr(_FILL_IN, sheets=_sheet_names(asking))
     if others := [
         sheet for sheet in dict.fromkeys(map(questions.sheet_of, explained)) if sheet not in asking
     ]:
-        yield tr(_STEPS_FIRST, sheets=listed(list(map(tr, others))))
+        yield tr(_STEPS_FIRST, sheets=_sheet_names(others))
     yield from to_find(questions)
+
+
+def _sheet_names(sheets: Iterable[str]) -> str:
+    return listed([quoted(tr(sheet)) for sheet in sheets])
 
 
 def to_find(questions: Questions) -> Iterator[str]:
@@ -115,7 +119,7 @@ def _marking(task: Task) -> Iterator[str]:
     else:
         yield tr(_FORMULAS, share=f"{lab.formula_share:.0%}")
         if sheets := list(dict.fromkeys(map(questions.sheet_of, typed))):
-            yield tr("On {sheets}, typed values are enough.", sheets=listed(list(map(tr, sheets))))
+            yield tr("On {sheets}, typed values are enough.", sheets=_sheet_names(sheets))
     yield tr(_MARKING)
     if lab.practice:
         yield tr(_PRACTICE)

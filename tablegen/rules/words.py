@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from tablegen.language import ENGLISH, Translated, capitalised, listed, spoken, tr, translatable
+from tablegen.language import Translated, capitalised, listed, tr, translatable
 from tablegen.rules import nodes
 from tablegen.rules.evaluate import Calculator
 from tablegen.rules.functions import ALL_FUNCTIONS
@@ -53,7 +53,7 @@ _ROUNDED = {
 _UNLESS_ZERO = re.compile(
     r"\[([^]]*\{1\}[^]]*)\]"
 )  # in a draw's phrase: left out if its first parameter is 0
-_OUR_OPENINGS = re.compile(r"(the|a|if|how) ")
+_OPENS_WITH_A_SYMBOL = re.compile(r"\w+\(|e \^|π")  # such as ln(, which takes no capital
 
 
 def describe(program: Program, key: str, row: int, values: Numbers, node: Node | None = None) -> str:
@@ -70,9 +70,10 @@ def instruction(program: Program, key: str, inputs: Numbers | None = None) -> st
     """The whole rule of `key` as sentences. With `inputs`, it quotes their values."""
     rules = program.rules[key]
     rules = rules.changed(unguarded) if rules.is_own else rules
+    no, served = (tr(word) if program.model.is_printed else word for word in ("No", "Served"))
     # Lab says once, for all columns, that they are empty after the run stops.
-    rules = rules.changed(lambda node: _unless_empty(node, program.model.stop_key, "No"))
-    if_served = rules.changed(lambda node: _unless_empty(node, f"{MAIN}.outcome", "Served"))
+    rules = rules.changed(lambda node: _unless_empty(node, program.model.stop_key, no))
+    if_served = rules.changed(lambda node: _unless_empty(node, f"{MAIN}.outcome", served))
     sentences = [capitalised(written_words(program, key, inputs))]
     if not sentences[0]:
         sentences = _composed(_Speaker(program, key, inputs), if_served)
@@ -92,21 +93,17 @@ def _unless_empty(node: Node, key: str, word: str) -> Node:
 
 def _composed(speaker: "_Speaker", rules: Rules) -> list[str]:
     words = speaker.say(rules.middle)
-    if isinstance(rules.middle, nodes.Single) and rules.first == rules.middle:
+    if (
+        isinstance(rules.middle, nodes.Single)
+        and rules.first == rules.middle
+        and speaker.is_a_parameter(rules.middle.key)
+    ):
         return [tr("Always {value}", value=words)]
-    sentences = [capitalised(words) if _OUR_OPENINGS.match(words) or _is_a_phrase(rules.middle) else words]
+    sentences = [words if _OPENS_WITH_A_SYMBOL.match(words) else capitalised(words)]
     for edge, node in ((tr("In the first row"), rules.first), (tr("In the last row"), rules.last)):
         if node != rules.middle:
             sentences.append(edge + speaker.difference(rules.middle, node))
     return sentences
-
-
-def _is_a_phrase(node: Node) -> bool:
-    """Whether the node is said as a translated phrase, such as "the larger of a and b". Never in English."""
-    opens = isinstance(node, nodes.Call | nodes.Tally | nodes.Defined) or (
-        isinstance(node, nodes.Operation) and node.operator == "if"
-    )
-    return opens and spoken() != ENGLISH
 
 
 class _Speaker:
@@ -171,6 +168,10 @@ class _Speaker:
     def _name(self, key: str) -> str:
         return heading(self._program, key, self._key)
 
+    def is_a_parameter(self, key: str) -> bool:
+        """Whether a figure is one of a distribution's, which a rule says by its bare value."""
+        return bool(self._program.entries[key].called)
+
     def _as_held(self, value: Value) -> Value:
         """A printed word is not translated again: the Portuguese for "Fair" is the English "Regular"."""
         return Translated(value) if self._program.model.is_printed and type(value) is str and value else value
@@ -181,7 +182,7 @@ class _Speaker:
         if self._values is None or not is_input(entry) or (entry.rule and not entry.called):
             return self._name(key) + self._value(key, 0)
         value = shown(self._values[key][0], entry.format)
-        is_a_plain_parameter = entry.called and "-" not in value
+        is_a_plain_parameter = self.is_a_parameter(key) and "-" not in value
         return value if is_a_plain_parameter else f"{self._name(key)} ({value})"
 
     def _draw(self, phrase: str, number: Node, parameters: list[str]) -> str:
@@ -241,7 +242,7 @@ class _Speaker:
             said[0] = self._looked_back(node)
         if name == "choose":
             cases = (tr(template).format(said[0], *case) for case in enumerate(said[1:], 1))
-            return "; ".join(cases), _PHRASE
+            return tr("; ").join(cases), _PHRASE
         if name == "max" and len(arguments) > 2 and self._is_moment(arguments[0]):
             template = translatable("the latest of {all}")
         if name == "round" and arguments[-1] in _ROUNDED:

@@ -16,6 +16,7 @@ from tablegen.workbook.worksheet import ExactSheet
 
 _NARROWEST = 9.0
 _NOTE_WIDTH = 120
+_HEADING_SIZE = 1.1  # of its larger, bold type
 
 
 def held_parts(model: Model, sheet: str, copy: Copy) -> list[Table | Figure]:
@@ -92,7 +93,11 @@ class SheetWriter:
                 need(self.layout.place(figure.name).column, size if figure.beneath else max(size, 13))
             if not figure.beneath:
                 need(0, min(measure.WIDEST, measure.text_width(figure.header) + 2))
-        return [widths[column] for column in range(max([1, *widths]) + 1)]
+        found = [widths[column] for column in range(max([1, *widths]) + 1)]
+        # A heading runs on over the next columns, but is cut off in print after the last.
+        longest = max((_HEADING_SIZE * measure.text_width(title) for _, title in self.headings), default=0)
+        found[0] += max(0, min(longest, 2 * measure.WIDEST) - sum(found))
+        return found
 
     def _write_top(self) -> None:
         last = len(self.widths) - 1

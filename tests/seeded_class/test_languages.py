@@ -55,6 +55,13 @@ def test_a_word_that_students_write_comes_from_its_own_entry(language):
     assert f'"{served}"' in instruction_in(lab("capacity", language), "Outcome", language)
 
 
+@pytest.mark.parametrize("language", OTHERS)
+def test_a_rule_says_in_each_language_when_to_leave_its_cell_empty(language):
+    sentence = catalogue(language)["Leave it empty for anyone who is not served"]
+    for title in ("Time Service Begins", "Waiting Time"):
+        assert instruction_in(lab("capacity", language), title, language).endswith(f"{sentence}.")
+
+
 def instruction_in(scenario, title, language):
     task = task_of(scenario, Numbers(1)).as_printed
     lab_sheet = openpyxl.load_workbook(io.BytesIO(handout_workbook(task, handout(task)))).worksheets[0]

@@ -105,7 +105,7 @@ def _built():
 def texts():
     """Made-up names such as P1, single letters and pieces of translated text need no translation."""
     built = {text for text in _built() if text == text.strip() or text == "No: "}
-    return {text for text in {*_marked(), *built} if text in (", ", "n/a") or _A_WORD.search(text)}
+    return {text for text in {*_marked(), *built} if text in (", ", "; ", "n/a") or _A_WORD.search(text)}
 
 
 def key_of(message):

@@ -81,7 +81,7 @@ def add_events(
         "when someone leaves"
     )
     if turned_away:
-        never = tr("One who is blocked or balks never enters, so neither of their rows changes it")
+        never = tr("One who leaves at once without service never enters, so neither of their rows changes it")
         about = Translated(f"{tr(about)}. {never}")
     queue_rule, queue_about = queue or (
         "max(0, in_system - server_count)",
