@@ -3,19 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from tablegen.lifting.patterns import Skeleton, is_blank, skeleton
-from tablegen.lifting.source import Source
+from tablegen.lifting.source import Block, Source, shared
 from tablegen.reading import address
-from tablegen.reading.formulas import Place, is_random, references
+from tablegen.reading.formulas import Place, Reference, is_random, references
 
-FEWEST_ROWS = 4
+_SHORTEST_RUN = 3
 _LONGEST_GAP = 3  # cells that may break a run of one formula
 _START_ROWS = 3  # rows at the top that may have formulas of their own
 _SAME_ROWS = 0.75  # the share of their rows that two columns of one table have in common
-_DRAWING_WEIGHT = 10  # a table with random numbers is taken before a larger one without
+_DRAWING_WEIGHT = 10  # a table that draws is taken before a larger one that does not
+_WIDEST = 100  # columns of a range that count as its neighbours
 _LOOKS_UP = re.compile(r"LOOKUP\(|MATCH\(", re.IGNORECASE)
 
 
@@ -28,18 +29,27 @@ class Run(NamedTuple):
     def draws(self) -> bool:
         return is_random(self.formula) or bool(_LOOKS_UP.search(self.formula))
 
+    @property
+    def ranges_read(self) -> list[Reference]:
+        return [read for read in references(self.formula) if not read.is_cell]
+
+    @property
+    def columns_alongside(self) -> set[int]:
+        """Its own column, and those that it reads in its own row or the one above."""
+        near = (read for read in references(self.formula) if read.moves and read.rows.stop >= self.rows[-1])
+        return {self.column}.union(*(read.columns[:_WIDEST] for read in near if not read.sheet))
+
 
 @dataclass(eq=False)
 class Region:
     sheet: str
     rows: range
     columns: list[int]
-    runs: list[Run] = field(default_factory=list)
+    runs: list[Run]
 
     @property
-    def weight(self) -> int:
-        """How likely it is to be the simulation."""
-        return sum(len(run.rows) for run in self.runs) * (_DRAWING_WEIGHT if self.draws else 1)
+    def block(self) -> Block:
+        return Block(self.sheet, self.rows, range(self.columns[0], self.columns[-1] + 1))
 
     @property
     def draws(self) -> bool:
@@ -50,25 +60,28 @@ class Region:
         return any(is_random(run.formula) for run in self.runs)
 
     @property
-    def span(self) -> range:
-        return range(self.columns[0], self.columns[-1] + 1)
+    def weight(self) -> int:
+        """How likely it is to be the simulation."""
+        return sum(len(run.rows) for run in self.runs) * (_DRAWING_WEIGHT if self.draws else 1)
+
+    def holds(self, place: Place) -> bool:
+        return self.block.holds(place) and place[2] in self.columns
+
+    def meets(self, block: Block) -> bool:
+        return self.block.meets(block) and any(column in block.columns for column in self.columns)
+
+    def reads_ranges_of(self, other: "Region", runs: list[Run]) -> bool:
+        reads = (read for run in runs for read in run.ranges_read)
+        return any(other.meets(Block(read.sheet or self.sheet, read.rows, read.columns)) for read in reads)
+
+    def searches(self, other: "Region") -> bool:
+        """Whether it counts or sums over another table. INDEX only copies it, as for a chart."""
+        return self.reads_ranges_of(other, [run for run in self.runs if "INDEX(" not in run.formula.upper()])
 
     def follows(self, others: list["Region"]) -> bool:
         """Whether it only sorts or sums up another table that draws, as a list of events does."""
-        reads = [read for run in self.runs for read in references(run.formula) if not read.is_cell]
-        drawing = [other for other in others if other is not self and other.draws]
-        return not self.is_random and any(
-            other.meets(read.sheet or self.sheet, read.rows, read.columns)
-            for other in drawing
-            for read in reads
-        )
-
-    def holds(self, place: Place) -> bool:
-        return place[0] == self.sheet and place[1] in self.rows and place[2] in self.columns
-
-    def meets(self, sheet: str, rows: range, columns: range) -> bool:
-        has_column = sheet == self.sheet and any(column in columns for column in self.columns)
-        return has_column and _shared(rows, self.rows) > 0
+        drawing = (other for other in others if other is not self and other.draws)
+        return not self.is_random and any(self.reads_ranges_of(other, self.runs) for other in drawing)
 
 
 def regions_of(source: Source, sheet: str) -> list[Region]:
@@ -77,22 +90,9 @@ def regions_of(source: Source, sheet: str) -> list[Region]:
     runs.sort(key=lambda run: (not is_random(run.formula), -len(run.rows)))
     regions = []
     while runs:
-        alike = [run for run in runs if _is_alike(run.rows, runs[0].rows)]
-        regions.append(region := _region(source, sheet, _without_lookup_tables(alike, runs[0])))
-        runs = [
-            run for run in runs[1:] if not region.meets(sheet, run.rows, range(run.column, run.column + 1))
-        ]
+        regions.append(region := _region(source, sheet, _linked(runs[0], runs)))
+        runs = [run for run in runs[1:] if not region.meets(Block.down(sheet, run.rows, run.column))]
     return sorted(regions, key=lambda region: -region.weight)
-
-
-def _shared(first: range, second: range) -> int:
-    return min(first.stop, second.stop) - max(first.start, second.start)
-
-
-def _is_alike(first: range, second: range) -> bool:
-    return _shared(first, second) >= min(
-        _SAME_ROWS * max(len(first), len(second)), max(len(first), len(second)) - 1
-    )
 
 
 def _runs(source: Source, sheet: str, column: int) -> Iterator[Run]:
@@ -102,111 +102,96 @@ def _runs(source: Source, sheet: str, column: int) -> Iterator[Run]:
     for row in source.columns(sheet)[column]:
         if formula := formulas.get((row, column)):
             rows = latest.get(shape := skeleton(formula)[0])
-            if not rows or row - rows[-1] > _LONGEST_GAP + 1 or _is_parted(source, sheet, rows[-1], row):
+            if not rows or (row > rows[-1] + 1 and _are_apart(source, (sheet, rows[-1], column), row)):
                 stretches.append(rows := [])
                 latest[shape] = rows
             rows.append(row)
-        elif isinstance(value := source.value((sheet, row, column)), str) and not is_blank(value):
-            latest = {} if _is_a_heading(source, (sheet, row, column)) else latest
     for rows in stretches:
-        if len(rows) >= FEWEST_ROWS - 1 and rows[-1] - rows[0] < 2 * len(rows):
+        if len(rows) >= _SHORTEST_RUN and rows[-1] - rows[0] < 2 * len(rows):
             yield Run(column, range(rows[0], rows[-1] + 1), formulas[rows[-1], column])
 
 
-def _is_a_heading(source: Source, place: Place) -> bool:
-    """Whether a text starts a new table, and is not one typed over a formula, as "Yes" may be."""
-    sheet, row, column = place
-    return not any(source.formula((sheet, row, column + step)) for step in (-1, 1))
-
-
-def _is_parted(source: Source, sheet: str, above: int, below: int) -> bool:
-    """Whether a wholly empty row lies between two rows."""
-    return any(
-        not any(source.is_filled((sheet, row, column)) for column in source.columns(sheet))
-        for row in range(above + 1, below)
+def _are_apart(source: Source, upper: Place, lower_row: int) -> bool:
+    """Whether two cells of a column are in different tables: far apart, or with an unworked row between."""
+    sheet, between = upper[0], range(upper[1] + 1, lower_row)
+    return len(between) > _LONGEST_GAP or not all(
+        _is_worked(source, (sheet, row, upper[2])) for row in between
     )
 
 
-def _without_lookup_tables(runs: list[Run], seed: Run) -> list[Run]:
-    """Leaves out runs that only happen to be as long as the table, such as cumulative probabilities."""
-    groups = [{run.column} | _columns_alongside(run) for run in runs]
-    linked = {seed.column} | {run.column for run in runs if run.draws}
+def _is_worked(source: Source, place: Place) -> bool:
+    """Whether a cell stands in a row of a table: it holds a number, or there is a formula near it."""
+    sheet, row, column = place
+    near = ((sheet, row, column + step) for step in range(-_LONGEST_GAP, _LONGEST_GAP + 1))
+    return isinstance(source.typed(place), float) or any(map(source.formula, near))
+
+
+def _linked(seed: Run, runs: list[Run]) -> list[Run]:
+    """The runs of the seed's table. Cumulative probabilities may be as long, but feed it in no row."""
+    alike = [run for run in runs if _have_the_same_rows(run.rows, seed.rows)]
+    groups = [run.columns_alongside for run in alike]
+    linked = {seed.column} | {run.column for run in alike if run.draws}
     while joining := [group for group in groups if group & linked and not group <= linked]:
         linked = linked.union(*joining)
-    return [run for run in runs if run.column in linked]
+    return [run for run in alike if run.column in linked]
 
 
-def _columns_alongside(run: Run) -> set[int]:
-    """The columns that a run reads in its own row or the one above."""
-    reads = (read for read in references(run.formula) if not read.sheet and run.rows[-1] - read.rows.stop < 1)
-    return {column for read in reads if read.moves for column in read.columns[:100]}
+def _have_the_same_rows(first: range, second: range) -> bool:
+    longer = max(len(first), len(second))
+    return shared(first, second) >= min(_SAME_ROWS * longer, longer - 1)
 
 
 def _region(source: Source, sheet: str, runs: list[Run]) -> Region:
-    tops, bottoms = Counter(run.rows.start for run in runs), Counter(run.rows.stop for run in runs)
-    usual_top = tops.most_common(1)[0][0]
-    top = min(top for top in tops if top >= usual_top - _START_ROWS)
-    stop = max(bottoms, key=lambda stop: (bottoms[stop], stop))
+    tops, stops = Counter(run.rows.start for run in runs), Counter(run.rows.stop for run in runs)
+    top = min(top for top in tops if top >= tops.most_common(1)[0][0] - _START_ROWS)
+    stop = max(stops, key=lambda stop: (stops[stop], stop))
     region = Region(sheet, range(top, max(stop, top + 1)), sorted({run.column for run in runs}), runs)
-    region.columns = _all_columns(source, region)
+    _widen(source, region)
     for _ in range(_START_ROWS):
         if _is_a_first_row(source, region, region.rows.start - 1):
             region.rows = range(region.rows.start - 1, region.rows.stop)
     return region
 
 
-def _all_columns(source: Source, region: Region) -> list[int]:
-    """The columns of its runs, with the others between and beside them. One may stand empty between."""
-    columns = {*region.columns, *(column for column in region.span if _belongs(source, region, column))}
-    for step, edge in ((-1, region.columns[0]), (1, region.columns[-1])):
-        while beside := [
-            column
-            for column in (edge + step, edge + 2 * step)
-            if (column == edge + step and _belongs(source, region, column))
-            or (step < 0 and _counts(source, region, column) and not _is_looked_up(region, column))
-        ]:
-            columns.add(edge := beside[0])
-    return sorted(columns)
+def _widen(source: Source, region: Region) -> None:
+    """Adds the other columns between and beside the runs. Row numbers may stand one further off."""
+    left, right = region.columns[0], region.columns[-1]
+    while _belongs(source, region, right + 1):
+        right += 1
+    while _belongs(source, region, left - 1):
+        left -= 1
+    columns = {column for column in range(left, right + 1) if _belongs(source, region, column)}
+    counters = {column for column in (left - 2,) if _numbers_the_rows(source, region, column)}
+    region.columns = sorted({*region.columns, *columns, *counters})
 
 
 def _belongs(source: Source, region: Region, column: int) -> bool:
-    """Whether a column is filled over the table's rows, or has formulas that read them one by one."""
+    """Whether a column is filled over just the table's rows, or has formulas here and there all down them."""
     filled = source.filled_rows(region.sheet, column, region.rows)
     if len(filled) >= len(region.rows) - 1 > 0:
         beyond = range(region.rows.stop, region.rows.stop + _START_ROWS + 1)
         runs_on = all(isinstance(source.typed((region.sheet, row, column)), float) for row in beyond)
         return not (runs_on or _is_looked_up(region, column))
-    if len(filled) < 2 or filled[-1] < region.rows[len(region.rows) // 2]:
-        return False
-    formulas = {row: source.formula((region.sheet, row, column)) for row in filled[-_START_ROWS:]}
-    return all(map(is_random, formulas.values())) or all(
-        any(
-            read.is_cell and read.rows.start == row and read.columns.start in region.span
-            for read in references(text)
-        )
-        for row, text in formulas.items()
-    )
+    is_spread = len(filled) > 1 and filled[-1] >= region.rows[len(region.rows) // 2]
+    return is_spread and all(_works_on_its_row(source, region, row, column) for row in filled[-_START_ROWS:])
+
+
+def _works_on_its_row(source: Source, region: Region, row: int, column: int) -> bool:
+    place = (region.sheet, row, column)
+    in_row = (block for block in source.blocks_read(place) if block.rows == range(row, row + 1))
+    return is_random(source.formula(place)) or any(map(region.block.meets, in_row))
 
 
 def _is_looked_up(region: Region, column: int) -> bool:
-    return any(
-        column in read.columns
-        and not (read.moves or read.sheet or read.is_cell)
-        and _shared(read.rows, region.rows) > 1
-        for run in region.runs
-        if _LOOKS_UP.search(run.formula)
-        for read in references(run.formula)
-    )
+    reads = (read for run in region.runs if _LOOKS_UP.search(run.formula) for read in run.ranges_read)
+    fixed = (read for read in reads if not (read.moves or read.sheet))
+    return any(column in read.columns and shared(read.rows, region.rows) > 1 for read in fixed)
 
 
-def _counts(source: Source, region: Region, column: int) -> bool:
-    """Whether a typed column numbers the rows."""
-    first, second = (
-        source.typed((region.sheet, row, column)) for row in (region.rows[-1] - 1, region.rows[-1])
-    )
-    return (
-        isinstance(first, float) and second == first + 1 and abs(first + 1 - len(region.rows)) <= _START_ROWS
-    )
+def _numbers_the_rows(source: Source, region: Region, column: int) -> bool:
+    number = _row_number(source, (region.sheet, region.rows[-1] - 1, column))
+    is_about_as_long = number is not None and abs(number + 1 - len(region.rows)) <= _START_ROWS
+    return is_about_as_long and not _is_looked_up(region, column)
 
 
 def _is_a_first_row(source: Source, region: Region, row: int) -> bool:
@@ -226,8 +211,5 @@ def _row_number(source: Source, place: Place) -> float | None:
     number, below = source.typed(place), (place[0], place[1] + 1, place[2])
     if not isinstance(number, float):
         return None
-    counts_on = (
-        source.typed(below) == number + 1
-        or source.formula(below).replace(" ", "") == f"={address(*place[1:])}+1"
-    )
-    return number if counts_on else None
+    by_formula = source.formula(below).replace(" ", "") == f"={address(*place[1:])}+1"
+    return number if by_formula or source.typed(below) == number + 1 else None

@@ -1,25 +1,21 @@
-"""Titles from a workbook's headings and labels, and names from those titles."""
+"""Titles from a workbook's headings and labels."""
 
-import keyword
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from tablegen.lifting.names import without_brackets
 from tablegen.lifting.patterns import is_blank
 from tablegen.lifting.source import Source
-from tablegen.reading import ErrorValue
+from tablegen.reading import ErrorValue, address, column_letters
 from tablegen.reading.formulas import Place
-from tablegen.rules.functions import FUNCTIONS
-from tablegen.rules.parser import FORMS
-from tablegen.rules.spelling import KEYWORDS
-from tablegen.scenario.own_rules import normal
 
-_LONGEST_TITLE, _LONGEST_NAME = 80, 28
+_LONGEST_TITLE = 80
 _HEADING_ROWS = 4  # how far above a column its heading may stand
 _BLANKS, _FURTHEST = 2, 25  # a label is looked for past this many empty cells, and this many in all
 _LETTERS_A_CELL = 3  # in a narrow column
-_SMALL_WORDS = frozenset(["a", "an", "the", "of", "for", "de", "del", "do", "da", "la", "el"])
-_OF_A_DISTRIBUTION = ("mean", "check", "value", "start", "stop", "probability", "cumulative", "digits")
+_OUR_SHEETS = ("", "lab", "inputs", "simulation", "summary", "lists", "working", "data", "history")
+_FUNCTION = re.compile(r"=(?:ROUND\()?(?:_xlfn\.)?([A-Z]+)[.A-Z]*\(")
 
 
 class _Label(NamedTuple):
@@ -51,6 +47,28 @@ def headings(source: Source, sheet: str, column: int, top: int) -> list[str]:
     return [f"{found[1]} {found[0]}"] if found[1:] and found[0].startswith("(") else found
 
 
+def column_title(source: Source, first: Place, neighbours: list[int]) -> tuple[str, str]:
+    """A column's title, and the words for its name. Both take what tells it from its neighbours."""
+    sheet, top, at = first
+    own, *above = headings(source, sheet, at, top) or [f"Column {column_letters(at)}"]
+    others = [
+        "".join(headings(source, sheet, other, top)[:1]).casefold() for other in neighbours if other != at
+    ]
+    title = f"{above[0]} {own}" if above and own.casefold() in others else own
+    needs_brackets = without_brackets(own).casefold() in map(without_brackets, others)
+    return title, re.sub("[()]", " ", title) if needs_brackets else title
+
+
+def may_name_a_sheet(title: str) -> bool:
+    return title.casefold() not in _OUR_SHEETS
+
+
+def by_formula(source: Source, place: Place, column: str) -> str:
+    """For a cell with no label: as in "Average of Wait" if it reads a `column`, or else its address."""
+    function = _FUNCTION.match(source.formula(place))
+    return f"{function[1].capitalize()} of {column}" if function and column else f"Cell {address(*place[1:])}"
+
+
 def label_beneath(source: Source, place: Place, heading: str) -> str:
     """What a cell under a table's column is called, as in "Total, Wait"."""
     left = _nearest(source, place, 0, -1, blanks=_FURTHEST)
@@ -65,18 +83,22 @@ def label_beneath(source: Source, place: Place, heading: str) -> str:
 
 
 def label(source: Source, place: Place) -> str:
-    """What a single cell is called."""
+    """What a single cell is called. In a block of results, that takes its row's label and its column's."""
     left, above = _nearest(source, place, 0, -1), _nearest(source, place, -1, 0)
-    if above and above.distance == 1:
-        is_a_result = source.formula(place) and _has_value(source, (place[0], place[1] + 1, place[2]))
-        if not left or (left.distance > 1 and (left.is_next or not is_a_result)):
-            return above.text
-    if left and left.is_next and not _has_value(source, (place[0], place[1], place[2] + 1)):
-        return left.text
     if left and above:
-        return f"{left.text}, {above.text}"
+        return _one_or_both(source, place, left, above)
     found = left or above or _nearest(source, place, 0, 1)
-    return source.name_of(place) or (found.text if found else "")
+    return found.text if found and found.is_next else source.name_of(place) or (found.text if found else "")
+
+
+def _one_or_both(source: Source, place: Place, left: _Label, above: _Label) -> str:
+    sheet, row, column = place
+    tops_results = source.formula(place) and not left.is_next and _has_value(source, (sheet, row + 1, column))
+    if above.distance == 1 < left.distance and not tops_results:
+        return above.text
+    if left.is_next and not _has_value(source, (sheet, row, column + 1)):
+        return left.text
+    return f"{left.text}, {above.text}"
 
 
 def is_in_a_grid(source: Source, place: Place) -> bool:
@@ -89,7 +111,7 @@ def is_in_a_grid(source: Source, place: Place) -> bool:
         is_high
         and is_wide
         and not _nearest(source, place, 0, -1, blanks=0)
-        and not source.is_named_alone(place)
+        and not source.name_of(place, is_alone=True)
     )
 
 
@@ -110,10 +132,6 @@ def _nearest(source: Source, place: Place, down: int, right: int, blanks: int = 
     return None
 
 
-def without_brackets(title: str) -> str:
-    return " ".join(re.sub(r"\(.*?\)|\[.*?\]", " ", title).split())
-
-
 def different(title: str, taken: Iterable[str]) -> str:
     """The title, with a number after it if another has it."""
     used, number = {other.casefold() for other in taken}, 2
@@ -121,39 +139,3 @@ def different(title: str, taken: Iterable[str]) -> str:
     while candidate.casefold() in used:
         candidate, number = f"{title} {number}", number + 1
     return candidate
-
-
-class Names:
-    """Gives out names, each only once."""
-
-    def __init__(self) -> None:
-        self._taken = {*KEYWORDS, *FORMS, "true", "false", "simulation"}
-
-    def new(self, title: str, otherwise: str, suffix: str = "", *, is_called: bool = False) -> str:
-        """As in "wait_time" for "Wait Time (min)". A name that is taken gets the `suffix`, or a number.
-
-        `is_called` is for a distribution or a table, which may not be named like a function.
-        """
-        brief, whole = _slug(without_brackets(title)), _slug(title)
-        stem = whole or otherwise
-        choices = [brief or stem, stem, *([f"{brief or stem}_{suffix}"] if suffix else [])]
-        numbered = (f"{brief or stem}_{number}" for number in range(2, len(self._taken) + 2))
-        for options in (choices, numbered):
-            for name in options:
-                claimed = {name, *(f"{name}_{part}" for part in _OF_A_DISTRIBUTION if is_called)}
-                is_reserved = keyword.iskeyword(name) or (is_called and name in FUNCTIONS)
-                if not is_reserved and self._taken.isdisjoint(claimed):
-                    self._taken |= claimed
-                    return name
-        raise AssertionError("one of the numbered names is free")
-
-
-def _slug(title: str) -> str:
-    initials_joined = re.sub(r"\b(\w)\.(?=\w\b)", r"\1", normal(title).casefold())
-    words = re.findall(r"[^\W_]+", initials_joined.replace("#", " number ").replace("'", ""))
-    words = [word for word in words[:-1] if word not in _SMALL_WORDS] + words[-1:]
-    while len(words) > 1 and len("_".join(words)) > _LONGEST_NAME:
-        words.pop()
-    name = normal("_".join(words))[:_LONGEST_NAME]
-    name = f"value_{name}" if name[:1].isdigit() or keyword.iskeyword(name) else name
-    return name if name.isidentifier() else ""

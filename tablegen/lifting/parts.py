@@ -1,10 +1,11 @@
 """The parts of a scenario while it is lifted, each with the cells that it comes from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from tablegen.lifting.patterns import Form, Pattern
-from tablegen.lifting.source import cells_named
+from tablegen.lifting.source import Block
 from tablegen.lifting.syntax import Ends, whole_draw
 from tablegen.reading.formulas import Place
 from tablegen.scenario.rule_names import names_in
@@ -16,9 +17,7 @@ Data = dict[str, Any]
 class Part:
     name: str
     title: str
-    sheet: str
-    rows: range
-    columns: range
+    block: Block  # one cell, or one column of them
     keys: Data = field(default_factory=dict)  # as in a scenario file, besides the name and title
     failure: str = ""  # why it is left
     is_result: bool = False  # it is wanted for itself, and not only because another reads it
@@ -27,12 +26,26 @@ class Part:
     is_added: bool = False  # the workbook has no cells for it; its place is that of the part that it serves
 
     @property
-    def place(self) -> Place:
-        return self.sheet, self.rows.start, self.columns.start
+    def sheet(self) -> str:
+        return self.block.sheet
 
     @property
-    def places(self) -> list[Place]:
-        return [(self.sheet, row, column) for row in self.rows for column in self.columns]
+    def rows(self) -> range:
+        return self.block.rows
+
+    @property
+    def at(self) -> int:
+        """The sheet's column that it is in."""
+        return self.block.columns.start
+
+    def place(self, row: int = 0) -> Place:
+        """The cell of one of its rows, which are counted from 0."""
+        return self.sheet, self.rows[row], self.at
+
+    @property
+    def is_random(self) -> bool:
+        """Whether it holds random numbers, and no rule."""
+        return "random" in self.keys or "students" in self.keys
 
     @property
     def rules(self) -> dict[str, str]:
@@ -42,9 +55,6 @@ class Part:
     def reads(self) -> set[str]:
         return names_in(*self.rules.values())
 
-    def cells(self, home: str) -> str:
-        return cells_named(self.sheet, self.rows, self.columns, home)
-
 
 @dataclass(eq=False, kw_only=True)
 class Single(Part):
@@ -53,7 +63,7 @@ class Single(Part):
 
 @dataclass(eq=False, kw_only=True)
 class Distribution(Part):
-    pass
+    """Its block is that of the first part to draw from it."""
 
 
 @dataclass(eq=False)
@@ -75,6 +85,14 @@ class Column(Part):
     is_counter: bool = False
 
     @property
+    def may_hold_text(self) -> bool:
+        return any('"' in form.formula or isinstance(form.tree, str) for form in self.forms)
+
+    def is_empty(self, row: int) -> bool:
+        """Whether one of its rows, counted from 0, holds no number in the lab because its cell is empty."""
+        return self.blank_is_text and any(row in form.rows for form in self.forms if form.tree is None)
+
+    @property
     def blank_is_text(self) -> bool:
         """Whether an empty cell of it is "" in the lab. Among numbers it is 0, as formulas read it."""
         return any('"' in form.formula or whole_draw(form.tree) for form in self.forms)
@@ -88,3 +106,10 @@ class Draw:
     number: int  # which of the formula's, from 0
     ends: Ends
     holder: Part
+
+
+Kind = TypeVar("Kind", bound=Part)
+
+
+def of_kind(kind: type[Kind], parts: Iterable[Part]) -> list[Kind]:
+    return [part for part in parts if isinstance(part, kind)]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
-from tablegen.lifting.source import Source
+from tablegen.lifting.source import Block, Source
 from tablegen.lifting.syntax import RANDOM, Apply, Area, CannotLift, Tree, branches, parsed
-from tablegen.reading import ErrorValue
+from tablegen.reading import ErrorValue, Value
 
 # Splitting by it gives, for each address: the text before, a quoted text, the column, a $, and the row.
 _ADDRESS = re.compile(r"""("[^"]*"|'[^']*')|(?<![\w.])(\$?[A-Z]{1,3})(\$?)(\d+)(?![\w(!.])""")
@@ -20,7 +20,7 @@ _FEW_VALUES = 3  # a column with more different typed values than this, and few 
 Skeleton = tuple[str | None, ...]
 
 
-@dataclass
+@dataclass(eq=False)
 class Form:
     """What some rows of a column have in common: a formula, a typed value, or nothing."""
 
@@ -29,6 +29,15 @@ class Form:
     formula: str = ""  # as in the sheet's row `sheet_row`, with $ on just the rows that stay put
     sheet_row: int = 0
     failure: str = ""  # why the formula cannot be read
+
+    @property
+    def later_rows(self) -> list[int]:
+        """Its rows but the column's first, which always has a rule of its own."""
+        return self.rows[self.rows[0] == 0 :]
+
+    @property
+    def areas(self) -> set[Area]:
+        return {part for part in branches(self.tree) if isinstance(part, Area)}
 
     @property
     def is_random(self) -> bool:
@@ -43,14 +52,20 @@ class Pattern:
     slips: list[Form]  # the usual formula takes their place
 
     @property
+    def kept(self) -> list[Form]:
+        return list(dict.fromkeys([self.usual, self.first, *self.special]))
+
+    @property
+    def slipped_rows(self) -> list[int]:
+        return sorted(row for form in self.slips for row in form.later_rows)
+
+    @property
     def has_odd_first(self) -> bool:
         """Whether the first row's formula reads other cells than the usual one, which needs no row above."""
-        usual, first = (
-            {part for part in branches(form.tree) if isinstance(part, Area)}
-            for form in (self.usual, self.first)
-        )
-        looks_back = any(edge.moves and edge.row < 0 for area in usual for edge in (area.top, area.bottom))
-        return self.first.rows == [0] and not (first <= usual or looks_back or self.special)
+        edges = (edge for area in self.usual.areas for edge in (area.top, area.bottom))
+        looks_back = any(edge.moves and edge.row < 0 for edge in edges)
+        is_odd = self.first.rows == [0] and not self.first.areas <= self.usual.areas
+        return is_odd and not (looks_back or self.special)
 
     @property
     def is_regular(self) -> bool:
@@ -87,27 +102,35 @@ def step_of(rows: list[int]) -> int:
     return steps.pop() if len(steps) == 1 else 0
 
 
-def forms_of(source: Source, sheet: str, column: int, rows: range) -> list[Form]:
+def forms_of(source: Source, column: Block) -> list[Form]:
     """The forms of a column's cells, the commonest first."""
-    formulas, values = source.sheets[sheet].formulas, source.sheets[sheet].values
-    alike: dict[Skeleton, list[int]] = {}
-    typed: dict[Tree, Form] = {}
-    last_formula = formulas.get((rows[-1], column), "")  # A dash that it gives or tests for is a word.
-    for row in rows:
-        if formula := formulas.get((row, column)):
-            alike.setdefault(skeleton(formula)[0], []).append(row)
-        else:
-            value = values.get((row, column))
-            is_a_word = isinstance(value, str) and (not is_blank(value) or f'"{value}"' in last_formula)
-            tree = str(value) if is_a_word else None if is_blank(value) else float(value or 0)
-            failure = f"holds the error {value}" if isinstance(value, ErrorValue) else ""
-            typed.setdefault(tree, Form(tree, failure=failure)).rows.append(row - rows.start)
-    merged: dict[object, Form] = {}
-    for sheet_rows in alike.values():
-        for form in _dragged({row: formulas[row, column] for row in sheet_rows}, rows):
-            same = merged.setdefault(form.failure or form.tree, form)
-            same.rows = sorted({*same.rows, *form.rows})
-    return sorted([*merged.values(), *typed.values()], key=lambda form: -len(form.rows))
+    formulas, at = source.sheets[column.sheet].formulas, column.columns.start
+    alike: dict[Skeleton, dict[int, str]] = {}
+    for row in column.rows:
+        if formula := formulas.get((row, at)):
+            alike.setdefault(skeleton(formula)[0], {})[row] = formula
+    merged: dict[object, Form] = {}  # Formulas that differ only in their spaces or brackets have one tree.
+    for form in (form for group in alike.values() for form in _dragged(group, column.rows)):
+        same = merged.setdefault(form.failure or form.tree, form)
+        same.rows = sorted({*same.rows, *form.rows})
+    return sorted([*merged.values(), *_typed_forms(source, column)], key=lambda form: -len(form.rows))
+
+
+def _typed_forms(source: Source, column: Block) -> list[Form]:
+    """A dash is as an empty cell, unless the column's formula gives it or tests for it."""
+    sheet, at, forms = source.sheets[column.sheet], column.columns.start, dict[Tree, Form]()
+    last_formula = sheet.formulas.get((column.rows[-1], at), "")
+    for row in (row for row in column.rows if (row, at) not in sheet.formulas):
+        value = sheet.values.get((row, at))
+        tree = None if is_blank(value) and f'"{value}"' not in last_formula else as_constant(value)
+        failure = f"holds the error {value}" if isinstance(value, ErrorValue) else ""
+        forms.setdefault(tree, Form(tree, failure=failure)).rows.append(row - column.rows.start)
+    return list(forms.values())
+
+
+def as_constant(value: Value | None) -> float | str | None:
+    """A cell's value as a formula would spell it: TRUE is 1, and a time is a plain number."""
+    return None if value is None else str(value) if isinstance(value, str) else float(value)
 
 
 def _dragged(formulas: dict[int, str], table: range) -> list[Form]:
@@ -160,16 +183,19 @@ def is_data(forms: list[Form]) -> bool:
 
 def pattern_of(forms: list[Form], count: int) -> Pattern:
     """Sorts the forms of a column of `count` rows. With no formula in half of them, none is a slip."""
-    usual = next(form for form in forms if form.formula)
-    first = next(form for form in forms if form.rows[0] == 0)
-    others = [form for form in forms if form is not usual and form.rows != [0]]
-    if others and len(others[0].rows) > 2 * len(usual.rows) and _is_periodic(usual.rows, count):
-        usual, others = others[0], [usual, *others[1:]]
-    meant = [form for form in others if _is_meant(form, usual, count, first is not usual)]
+    usual, first = _usual(forms, count), min(forms, key=lambda form: form.rows[0])
+    others = [form for form in forms if form is not usual and form.later_rows]
+    meant = [form for form in others if _is_a_design(form, count) or _ends_a_start(form, first, usual)]
     if 2 * sum(len(form.rows) for form in (usual, *meant)) <= count:
-        meant = others
-    slips = [form for form in others if form not in meant]
-    return Pattern(usual, first, meant, slips)
+        return Pattern(usual, first, others, [])
+    return Pattern(usual, first, meant, [form for form in others if form not in meant])
+
+
+def _usual(forms: list[Form], count: int) -> Form:
+    """The commonest formula; or what most rows hold, where that formula is only in every fifth or so."""
+    formula = next(form for form in forms if form.formula)
+    is_rare = len(forms[0].rows) > 2 * len(formula.rows) and _is_periodic(formula.rows, count)
+    return forms[0] if is_rare else formula
 
 
 def _is_periodic(rows: list[int], count: int) -> bool:
@@ -177,15 +203,17 @@ def _is_periodic(rows: list[int], count: int) -> bool:
     return step > 1 and len(rows) > 2 and rows[0] <= step and rows[-1] + step >= count
 
 
-def _is_meant(form: Form, usual: Form, count: int, has_own_first: bool) -> bool:
-    """Whether the rows of a form show a design: every fifth row, a phase, or a start of several rows."""
-    rows = [row for row in form.rows if row]
-    if rows == [1] and has_own_first and form.formula and not form.failure:
-        return _fixed_areas(form) <= _fixed_areas(usual)
-    if form.rows == list(range(len(form.rows))) and len(form.rows) <= _A_PHASE * count:
-        return True
-    return _is_periodic(form.rows, count) or (step_of(rows) == 1 and len(rows) > max(2, _A_PHASE * count))
+def _is_a_design(form: Form, count: int) -> bool:
+    """Whether a form's rows come at even steps, are the opening ones, or are a long stretch."""
+    is_a_stretch = step_of(form.rows) == 1 and (
+        form.rows[0] == 0 or len(form.rows) > max(2, _A_PHASE * count)
+    )
+    return is_a_stretch or _is_periodic(form.rows, count)
 
 
-def _fixed_areas(form: Form) -> set[Area]:
-    return {part for part in branches(form.tree) if isinstance(part, Area) and not part.top.moves}
+def _ends_a_start(form: Form, first: Form, usual: Form) -> bool:
+    """Whether it is the second row's formula, after a first of its own, and reads no stray cell."""
+    strays = [area for area in form.areas - usual.areas if not area.top.moves]
+    return (
+        form.later_rows == [1] and first is not usual and bool(form.formula) and not (form.failure or strays)
+    )

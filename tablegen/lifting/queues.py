@@ -2,34 +2,31 @@
 
 import ast
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tablegen.errors import InputError
 from tablegen.lifting.expressions import Rule, changed
 from tablegen.lifting.lift import Lifted
-from tablegen.lifting.parts import Column, Data, Part, Single
+from tablegen.lifting.parts import Data, Part, Single, of_kind
+from tablegen.lifting.queue_candidates import candidates, main_columns
 from tablegen.lifting.report import listed
 from tablegen.lifting.scenario_data import scenario_data
 from tablegen.lifting.trials import Trial, key_of, program_of, scaled
-from tablegen.reading import Book
 from tablegen.recalculation.cells import same
 from tablegen.rules.evaluate import Values, evaluate
 from tablegen.rules.keys import entry_name, is_column, is_in
-from tablegen.rules.model import MAIN, Role
-from tablegen.rules.model import Column as ModelColumn
+from tablegen.rules.model import MAIN, Column, Role
 from tablegen.rules.program import Program
 from tablegen.rules.values import Fault, Value
 from tablegen.scenario.rule_names import syntax_of
 
-_FEWEST_RULES = 3  # of a queue's table: arrival, begin and end
 _MOST_STREAMS = 4  # of random numbers, whose every pairing is tried
-_CUSTOMERS = 2000  # over all the sets, so that an edge which is out by one in 100 is sure to show
-_MOST_SETS = 100
-_ROWS_SHOWN = 60  # are enough to tell a queue by
-
-Pairing = dict[str, Part]  # for each of the queue's random columns, the workbook's
+_CUSTOMERS = 1000  # over all the sets, so that an edge which is out by one in 100 is sure to show
+_TYPED_TIMES = (
+    "The file does not show how its times were drawn, so students' are drawn from those in the table."
+)
 
 
 class Queue(NamedTuple):
@@ -38,151 +35,113 @@ class Queue(NamedTuple):
     names: dict[str, str]  # the queue's name for each lifted column
 
 
-def may_be_a_queue(lifted: Lifted) -> bool:
-    columns = [part for part in _columns(lifted) if part.rules]
-    return len(columns) >= _FEWEST_RULES and any("previous" in column.reads for column in columns)
-
-
-def short_book(lifted: Lifted) -> Book:
-    """The workbook with a value for each lifted formula, and without the later rows of a long table."""
-    draft, sheets = lifted.draft, []
-    is_typed = any(part.keys.keys() & {"values", "random_numbers"} for part in _columns(lifted))
-    cut = draft.main.rows[draft.lab_rows if is_typed else _ROWS_SHOWN :]
-    for name, sheet in draft.source.sheets.items():
-        worked = {
-            at[1:]: value
-            for at, value in lifted.proof.first_set.items()
-            if at[0] == name and value is not None
-        }
-        gone = cut if name == draft.main.sheet else range(0)
-        values = {at: value for at, value in (worked | sheet.values).items() if at[0] not in gone}
-        formulas = {at: text for at, text in sheet.formulas.items() if at[0] not in gone}
-        sheets.append(replace(sheet, values=values, formulas=formulas))
-    return Book("xlsx", sheets)
-
-
-def as_queue(lifted: Lifted, candidate: Data) -> Queue | None:
-    """The `candidate` at the lab's length, with the workbook's own statistics; None unless it is exact."""
-    is_typed = any("random_numbers" in part.keys for part in lifted.parts)
-    data = candidate if is_typed else _without_numbers(candidate)
-    data = data | {"title": lifted.data["title"], "customers": lifted.draft.lab_rows}
-    try:
-        queue, own = (
-            program_of(data),
-            program_of(scenario_data(lifted.draft, lifted.parts, lifted.draft.lab_rows)),
-        )
-        for pairing in _pairings(lifted, queue):
-            if names := _Comparison(lifted, own, pairing).matches(queue, _columns(lifted)):
-                return _with_statistics(_Comparison(lifted, own, pairing), data, queue, names)
-    except InputError:
-        pass
+def as_queue(lifted: Lifted) -> Queue | None:
+    """A queue's scenario that is exact, with the workbook's own statistics."""
+    for data in candidates(lifted):
+        try:
+            queue, own = program_of(data), program_of(scenario_data(lifted.draft, lifted.parts))
+            for pairing in _pairings(lifted, queue):
+                comparison = _Comparison(lifted, own, pairing)
+                if names := comparison.matches(queue, list(main_columns(lifted))):
+                    return _with_statistics(comparison, data, names)
+        except InputError:
+            continue
     return None
 
 
-def _without_numbers(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _without_numbers(value) for key, value in data.items() if key != "random_numbers"}
-    return list(map(_without_numbers, data)) if isinstance(data, list) else data
-
-
-def _columns(lifted: Lifted) -> list[Part]:
-    return [part for part in lifted.parts if isinstance(part, Column) and part.table is lifted.draft.main]
-
-
-def _pairings(lifted: Lifted, queue: Program) -> Iterator[Pairing]:
-    theirs = [part for part in _columns(lifted) if part.keys.get("random")]
+def _pairings(lifted: Lifted, queue: Program) -> Iterator[dict[str, Part]]:
+    """Each way to give the queue's columns of random numbers those of the workbook."""
+    theirs: list[Part] = [column for column in main_columns(lifted) if column.keys.get("random")]
     ours = [
-        key
-        for key, entry in queue.entries.items()
-        if isinstance(entry, ModelColumn) and entry.random_digits is not None
+        key for key, one in queue.entries.items() if isinstance(one, Column) and one.random_digits is not None
     ]
     if len(theirs) == len(ours) <= _MOST_STREAMS:
         yield from (dict(zip(ours, order, strict=True)) for order in permutations(theirs))
 
 
+@dataclass
 class _Comparison:
-    def __init__(self, lifted: Lifted, own: Program, pairing: Pairing) -> None:
-        self.lifted, self._own, self._pairing = lifted, own, pairing
-        self._sets = min(_MOST_SETS, max(2, _CUSTOMERS // lifted.draft.lab_rows)) if pairing else 1
+    lifted: Lifted
+    own: Program
+    pairing: dict[str, Part]
 
     def matches(self, queue: Program, parts: list[Part], *, needs_all: bool = True) -> dict[str, str]:
-        """For each part, the name of a queue's entry that equals it on every set of numbers."""
-        shown = [
-            key
-            for key, entry in queue.entries.items()
-            if entry.role is not Role.WORKING or not is_column(key)
-        ]
-        options = {
-            part: [
-                key for key in shown if (is_in(key, MAIN) if isinstance(part, Column) else not is_column(key))
-            ]
-            for part in parts
-            if not part.keys.get("random")
-        }
-        for number in range(1, self._sets + 1):
-            trial = Trial(self.lifted.draft, self._own, number)
-            values = self._of_queue(queue, trial)
+        """For each part, the name of a queue's entry that equals it on every set of numbers.
+
+        Random numbers need no equal: the queue may draw a time from a fraction, where RANDBETWEEN gives it.
+        """
+        options = {part: _options(queue, part) for part in parts}
+        sets = max(2, _CUSTOMERS // self.lifted.draft.lab_rows) if self.pairing else 1
+        for trial in (Trial(self.lifted.draft, self.own, number) for number in range(1, sets + 1)):
+            values = self._values_of(queue, trial)
             for part, keys in options.items():
                 keys[:] = [key for key in keys if _are_equal(trial.values[key_of(part)], values[key])]
-            if needs_all and not all(options.values()):
-                return {}
-        paired = {part.name: entry_name(key) for key, part in self._pairing.items()}
-        return paired | {part.name: entry_name(keys[0]) for part, keys in options.items() if keys}
+                if needs_all and not keys and part not in self.pairing.values():
+                    return {}
+        return {part.name: entry_name(keys[0]) for part, keys in options.items() if keys}
 
-    def _of_queue(self, queue: Program, trial: Trial) -> Values:
+    def _values_of(self, queue: Program, trial: Trial) -> Values:
         fixed: dict[str, dict[int, Value]] = {}
-        for key, part in self._pairing.items():
-            entry = queue.entries[key]
-            assert isinstance(entry, ModelColumn)
-            first = entry.first_digit
-            ends = (first, first + 10**entry.random_digits - 1) if entry.random_digits else None
-            fractions = trial.fractions_in(part)
-            fixed[key] = {
-                row: scaled(fractions[row], ends)
-                for row, value in enumerate(entry.values)
-                if value is not None
-            }
+        for key, part in self.pairing.items():
+            column, fractions = queue.entries[key], trial.fractions_in(part)
+            assert isinstance(column, Column)
+            first, digits = column.first_digit, column.random_digits
+            ends = (first, first + 10**digits - 1) if digits else None
+            fixed[key] = {row: scaled(fractions[row], ends) for row in trial.filled_rows(column)}
         return evaluate(queue, fixed)
 
 
+def _options(queue: Program, part: Part) -> list[str]:
+    """The queue's statistics for a single cell, and the columns of its main table for a column."""
+    if isinstance(part, Single):
+        return [key for key, entry in queue.entries.items() if not is_column(key) and key[0] != "_"]
+    return [
+        key for key, entry in queue.entries.items() if is_in(key, MAIN) and entry.role is not Role.WORKING
+    ]
+
+
 def _are_equal(theirs: list[Value], ours: list[Value]) -> bool:
-    """A first customer's gap may be empty in one table, and 0 in the other."""
+    """The first customer's gap may be empty in one table, and 0 in the other."""
+    pairs = zip([theirs[0] or 0.0, *theirs[1:]], [ours[0] or 0.0, *ours[1:]], strict=False)
     return len(theirs) == len(ours) and all(
-        not isinstance(left, Fault) and not isinstance(right, Fault) and same(left or 0.0, right or 0.0)
-        for left, right in zip(theirs, ours, strict=True)
+        not (isinstance(left, Fault) or isinstance(right, Fault)) and same(left, right)
+        for left, right in pairs
     )
 
 
-def _with_statistics(comparison: _Comparison, data: Data, queue: Program, names: dict[str, str]) -> Queue:
+def _with_statistics(comparison: _Comparison, data: Data, names: dict[str, str]) -> Queue:
     """Adds those of the workbook's statistics that the queue lacks, as far as they read only what it has."""
-    lifted = comparison.lifted
-    results = [part for part in lifted.parts if isinstance(part, Single) and part.is_result]
-    known = (
-        {lifted.draft.main.counter: "customer"}
-        | names
-        | comparison.matches(queue, [*results], needs_all=False)
-    )
-    taken, added = {entry.name.casefold() for entry in queue.entries.values()}, dict[Part, Data]()
-    while ready := [
-        part
-        for part in results
-        if part.name not in known and part.reads & lifted.draft.parts.keys() <= known.keys()
-    ]:
-        for part in ready:
-            known[part.name] = f"own_{part.name}" if part.name in taken else part.name
-            added[part] = {
-                "name": known[part.name],
-                "title": part.title,
-                "rule": _renamed(part.keys["rule"], known),
-            }
-    if added:
+    lifted, queue = comparison.lifted, program_of(data)
+    results: list[Part] = [single for single in of_kind(Single, lifted.parts) if single.is_result]
+    known = {lifted.draft.main.counter: "customer", **names}
+    known |= comparison.matches(queue, results, needs_all=False) if results else {}
+    if added := dict(_own_statistics(lifted, queue, results, known)):
         data = data | {"statistics": list(added.values())}
         if not comparison.matches(program_of(data), list(added)):
             raise InputError("a statistic differs in the queue.")
-    home = lifted.draft.main.sheet
-    left = [part.cells(home) for part in lifted.parts if part.is_result and part.name not in known]
-    notes = [f"The queue has its own statistics and events, in place of {listed(left)}."] if left else []
-    return Queue(data, notes, names)
+    return Queue(data, list(_notes(lifted, known)), names)
+
+
+def _notes(lifted: Lifted, known: dict[str, str]) -> Iterator[str]:
+    yield from lifted.differences
+    others = [part for part in lifted.parts if part.is_result and part not in main_columns(lifted)]
+    if left := [part.block.named(lifted.draft.main.sheet) for part in others if part.name not in known]:
+        yield f"The queue has its own statistics and events, in place of {listed(left)}."
+    if not lifted.is_random:
+        yield _TYPED_TIMES
+
+
+def _own_statistics(
+    lifted: Lifted, queue: Program, results: list[Part], known: dict[str, str]
+) -> Iterator[tuple[Part, Data]]:
+    """Each with its keys, after those that it reads. Adds their names to `known`."""
+    taken, parts = {entry.name.casefold() for entry in queue.entries.values()}, lifted.draft.parts.keys()
+    while ready := [
+        part for part in results if part.name not in known and part.reads & parts <= known.keys()
+    ]:
+        for part in ready:
+            known[part.name] = name = f"own_{part.name}" if part.name in taken else part.name
+            yield part, {"name": name, "title": part.title, "rule": _renamed(part.keys["rule"], known)}
 
 
 def _renamed(rule: str, names: dict[str, str]) -> str:

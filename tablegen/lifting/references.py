@@ -3,13 +3,13 @@
 import ast
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from tablegen.lifting import labels
 from tablegen.lifting.draft import Draft
 from tablegen.lifting.expressions import Rule, call, constant, filled, plus
 from tablegen.lifting.parts import Column, Part, Table
-from tablegen.lifting.patterns import is_blank
-from tablegen.lifting.source import cell_named
+from tablegen.lifting.source import Block
 from tablegen.lifting.syntax import Area, CannotLift
 from tablegen.reading import ErrorValue
 from tablegen.reading.formulas import Place
@@ -41,16 +41,21 @@ class References:
             raise CannotLift(f"reads a sheet that is not there, {area.sheet}")
         return sheet
 
+    def block(self, area: Area) -> Block:
+        """The area's cells, as they are for the last of the rows."""
+        return Block(self.sheet_of(area), area.rows_at(self.sheet_row), area.columns)
+
     def moves(self, area: Area) -> bool:
         return self.table is not None and (area.top.moves or area.bottom.moves)
 
     def places(self, area: Area) -> list[Place]:
         """The cells of a range that stays put, as far as the sheet is filled."""
-        sheet, rows = self.sheet_of(area), area.rows_at(self.sheet_row)
-        found = list(self.draft.source.filled_places(sheet, rows, area.columns))
-        rows = range(rows.start, max((row for _, row, _ in found), default=0) + 1)
-        columns = range(area.columns.start, max((column for *_, column in found), default=0) + 1)
-        return [(sheet, row, column) for row in rows for column in columns]
+        block = self.block(area)
+        found = list(self.draft.source.filled_places(block))
+        bottom, right = max((row for _, row, _ in found), default=0), max((at for *_, at in found), default=0)
+        return Block(
+            block.sheet, range(block.rows.start, bottom + 1), range(block.columns.start, right + 1)
+        ).places
 
     def cell(self, area: Area) -> Rule:
         place = (self.sheet_of(area), area.top.at(self.sheet_row), area.columns.start)
@@ -102,8 +107,8 @@ class References:
         if isinstance(typed := source.typed(place), ErrorValue):
             raise CannotLift(f"reads the error {typed}")
         if not source.is_filled(place):
-            where = cell_named(place, self.draft.main.sheet)
-            self.draft.notes.append((self.host, f"reads {where}, which is empty, and so takes 0."))
+            where = Block.of(place).named(self.draft.main.sheet)
+            self.draft.tell(self.host, f"reads {where}, which is empty, and so takes 0.")
             return constant(0)
         if isinstance(typed, str):
             number = source.sheets[place[0]].number(*place[1:])
@@ -112,8 +117,7 @@ class References:
 
     def _in_column(self, column: Column, row: int) -> Rule:
         """One cell of a column, whose `row` is counted from 0."""
-        name, place = ast.Name(column.name), (column.sheet, column.rows[row], column.columns.start)
-        is_last = row == len(column.rows) - 1
+        name, place = ast.Name(column.name), column.place(row)
         if row < column.keys.get("from_row", 1) - 1:
             typed = self.draft.source.typed(place)
             return constant(typed if isinstance(typed, float) else 0)
@@ -121,10 +125,13 @@ class References:
             return self._shifted(column, row - self.rows[0])
         if column.table is self.table and row < self.rows[0]:
             return filled("index(above(a), b)", name, row + 1)
-        if is_last and not any('"' in form.formula or isinstance(form.tree, str) for form in column.forms):
-            return call("last", self.whole(column))
-        if is_last:
-            return filled("index(a, count(b))", self.whole(column), self.counted(column.table))
+        if row == len(column.rows) - 1:
+            by_place = (
+                filled("index(a, count(b))", self.whole(column), self.counted(column.table))
+                if column.may_hold_text
+                else None
+            )
+            return by_place or call("last", self.whole(column))
         self._check_length(column, row)
         return filled("index(a, b)", self.whole(column), row + 1)
 
@@ -163,15 +170,8 @@ class References:
             test = f"{counter} >= {first}" if last == len(column.rows) else f"{first} <= {counter} <= {last}"
             keys = {"rule": f"{column.name} if {test} else ''"}
             name = self.draft.names.new(f"{column.name} {first} {last}", "rows")
-            part = replace(
-                column,
-                name=name,
-                title=title,
-                keys=keys,
-                pattern=None,
-                is_counter=False,
-                is_added=True,
-                is_result=False,
+            part = Column(
+                name=name, title=title, block=column.block, table=column.table, keys=keys, is_added=True
             )
             self.draft.add(part)
         return self.whole(part, span.part)
@@ -212,10 +212,10 @@ class References:
         """The cells of a short range one by one, if they are in no table or in one row of it."""
         if (cells := self.across(area)) is not None or self.moves(area):
             return cells
-        rows, source = area.rows_at(self.sheet_row), self.draft.source
-        places = list(source.filled_places(self.sheet_of(area), rows, area.columns))
+        source = self.draft.source
+        places = list(source.filled_places(self.block(area)))
         in_tables = any(self.draft.column_holding(place) for place in places[:1] + places[-1:])
-        if len(rows) > 1 and (in_tables or len(places) > _MOST_LISTED):
+        if area.top != area.bottom and (in_tables or len(places) > _MOST_LISTED):
             return None
         return [self.fixed(place) for place in places if not isinstance(source.typed(place), str)]
 
@@ -258,23 +258,8 @@ class References:
         if len(outside) > _MOST_LISTED:
             raise CannotLift("reads a range that runs on past the table")
         rows = range(inside[0], inside[-1] + 1)
-        is_whole = not any(
-            self._may_hold_a_number(column, row)
-            for row in (rows.start - 1, rows.stop)
-            if 0 <= row < len(column.rows)
-        )
+        is_whole = all(map(column.is_empty, chain(range(rows.start), range(rows.stop, len(column.rows)))))
         return Span(column, "all", None if is_whole else rows, column.rows.start - top, outside)
-
-    def _may_hold_a_number(self, column: Column, row: int) -> bool:
-        if column.keys.get("random"):
-            return not row % column.keys.get("every", 1) + 1 < column.keys.get(
-                "every", 1
-            ) and row + 1 >= column.keys.get("from_row", 1)
-        return (
-            not is_blank(self.draft.source.typed((column.sheet, column.rows[row], column.columns.start)))
-            or not column.blank_is_text
-            or bool(self.draft.source.formula((column.sheet, column.rows[row], column.columns.start)))
-        )
 
     def _new_column(self, sheet: str, at: int, filled_rows: list[int]) -> Column:
         """A column for a range that lies in no table so far."""
@@ -295,4 +280,5 @@ class References:
             if (table.sheet, table.rows, table.is_lookup) == (sheet, rows, is_fixed):
                 return draft.column(table, places[0])
         title = (labels.headings(source, sheet, at, rows.start) or ["Table"])[-1]
+        title = title if is_fixed or labels.may_name_a_sheet(title) else f"{title} Table"
         return draft.column(draft.new_table(sheet, rows, title, is_lookup=is_fixed), places[0])

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from operator import itemgetter
 
 from tablegen.lifting.draft import Draft
 from tablegen.lifting.finding import Region
-from tablegen.lifting.parts import Column, Part
+from tablegen.lifting.parts import Column, Part, of_kind
 from tablegen.lifting.patterns import Form
 from tablegen.lifting.proof import Proof
-from tablegen.lifting.scenario_data import blocker
-from tablegen.lifting.source import cell_named, cells_named
+from tablegen.lifting.source import Block
 from tablegen.reading.addresses import shifted
 from tablegen.reading.charts import Chart
 from tablegen.reading.formulas import Place
@@ -33,15 +31,14 @@ def ranges_named(places: Iterable[Place], home: str) -> str:
     names = []
     for (sheet, column, _), run in runs:
         rows = [place[1] for _, place in run]
-        names.append(cells_named(sheet, range(rows[0], rows[-1] + 1), range(column, column + 1), home))
+        names.append(Block.down(sheet, range(rows[0], rows[-1] + 1), column).named(home))
     return listed(names)
 
 
-def agreement(draft: Draft, proof: Proof) -> str:
+def agreement(proof: Proof, *, is_random: bool) -> str:
     if proof.failure:
         return f"It was not compared with the workbook, because {proof.failure}."
-    is_random = draft.draws or any("random_numbers" in part.keys for part in draft.parts.values())
-    on = f"On {proof.sets} sets of random numbers" if is_random else f"Worked out {proof.sets} times"
+    on = f"On {proof.sets} sets of random numbers" if is_random else "On its own numbers"
     share = "all" if proof.agreeing == proof.compared else f"{proof.agreeing:,} of"
     return f"{on}, {share} {proof.compared:,} cells agree with the workbook."
 
@@ -59,24 +56,17 @@ def differences(draft: Draft, proof: Proof) -> Iterator[str]:
 
 def about_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
     home = draft.main.sheet
-    for column in (part for part in parts if isinstance(part, Column) and not part.is_added):
+    for column in of_kind(Column, parts):
         yield from _odd_rows(draft, column)
-    alike: dict[str, dict[Part, None]] = {}
-    for part, words in draft.notes:
-        if part in parts:
-            alike.setdefault(words, {})[part] = None
-    for words, told in alike.items():
-        yield _said_of(list(told), words, home)
+    for words, told in draft.notes.items():
+        if staying := [part for part in told if part in parts]:
+            yield _said_of(staying, words, home)
 
 
 def _said_of(parts: list[Part], words: str, home: str) -> str:
     if len(parts) == 1:
-        return f"{_named(parts[0], home)} {words}"
-    return f"Each of {listed(part.cells(home) for part in parts)} {words}"
-
-
-def _named(part: Part, home: str) -> str:
-    return f"{part.cells(home)} ({part.title})"
+        return f"{parts[0].block.named(home)} ({parts[0].title}) {words}"
+    return f"Each of {listed(part.block.named(home) for part in parts)} {words}"
 
 
 def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
@@ -84,15 +74,15 @@ def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
     if not pattern:
         return
     if pattern.slips:
-        row, form = min(
-            ((row, form) for form in pattern.slips for row in form.rows if row), key=itemgetter(0)
+        row, *more = pattern.slipped_rows
+        cells, subject = (
+            _cells_of(column, pattern.slips, home),
+            ranges_named([column.place(row)], home) if more else "It",
         )
-        cells, first = _cells_of(column, pattern.slips, home), cell_named(column.places[row], home)
-        theirs, ours = _holding(draft, column, form, row), _written(column, pattern.usual, row) or "nothing"
-        subject = "It" if cells == first else first
+        theirs, ours = _holding(draft, column.place(row)), _written(column, pattern.usual, row)
         yield f"The pattern of {column.title} is broken in {cells}. {subject} {theirs}; the lab has {ours}."
     if pattern.has_odd_first:
-        first, theirs = cell_named(column.place, home), _holding(draft, column, pattern.first, 0)
+        first, theirs = ranges_named([column.place()], home), _holding(draft, column.place())
         yield f"{first} {theirs}, unlike the rest of {column.title}. The lab keeps it."
     if not pattern.is_regular:
         cells = _cells_of(column, pattern.special, home)
@@ -100,22 +90,19 @@ def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
 
 
 def _cells_of(column: Column, forms: list[Form], home: str) -> str:
-    places = column.places
-    return ranges_named((places[row] for form in forms for row in form.rows if row), home)
+    return ranges_named((column.place(row) for form in forms for row in form.later_rows), home)
 
 
-def _holding(draft: Draft, column: Column, form: Form, row: int) -> str:
-    text = _brief(draft.source.formula(column.places[row])) or _written(column, form, row)
-    return f"holds {text}" if text else "is empty"
+def _holding(draft: Draft, place: Place) -> str:
+    text = draft.source.formula(place) or draft.source.sheets[place[0]].text(*place[1:])
+    return f"holds {_brief(text)}" if text else "is empty"
 
 
 def _written(column: Column, form: Form, row: int) -> str:
-    """A form as it stands, or would stand, in one row of the column."""
+    """A form as it would stand in one row of the column."""
     if form.formula:
-        text = shifted(form.formula, column.rows[row] - form.sheet_row, 0)
-    else:
-        text = f"{form.tree:.15g}" if isinstance(form.tree, float) else f'"{form.tree}"' if form.tree else ""
-    return _brief(text)
+        return _brief(shifted(form.formula, column.rows[row] - form.sheet_row, 0))
+    return f"{form.tree:.15g}" if isinstance(form.tree, float) else str(form.tree or "nothing")
 
 
 def _brief(text: str) -> str:
@@ -126,11 +113,11 @@ def _brief(text: str) -> str:
 def left_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
     """Each cause once, with the parts that it stops and those that rest on them."""
     home, causes = draft.main.sheet, dict[str, dict[Part, list[Part]]]()
-    for part in draft.parts.values():
-        if part.is_result and part not in parts and (cause := blocker(draft, part)):
-            causes.setdefault(cause.failure, {}).setdefault(cause, []).extend([part] * (part is not cause))
+    for part in (part for part in draft.parts.values() if part.is_result and part not in parts):
+        cause = next(one for one in (part, *draft.with_all_they_read([part])) if one.failure)
+        causes.setdefault(cause.failure, {}).setdefault(cause, []).extend([part] * (part is not cause))
     for words, stopped in causes.items():
-        resting = [part.cells(home) for others in stopped.values() for part in others]
+        resting = [part.block.named(home) for others in stopped.values() for part in others]
         also = f" So is what rests on it: {listed(resting)}." if resting else ""
         yield f"{_said_of(list(stopped), words, home)}, and is left out.{also}"
 
@@ -140,16 +127,18 @@ def left_elsewhere(
 ) -> Iterator[str]:
     """What else the sheet holds: data tables, other tables and charts."""
     home = draft.main.sheet
-    for (top, left), (bottom, right) in draft.source.sheets[home].data_tables.items():
-        cells = cells_named(home, range(top, bottom + 1), range(left, right + 1), home)
-        yield f"{cells} is a data table, and is left out. Each student's lab is one more run."
+    for block in draft.source.data_tables(home):
+        yield f"{block.named(home)} is a data table, and is left out. Each student's lab is one more run."
     for region in others:
-        last_cells = [(region.sheet, run.rows[-1], run.column) for run in region.runs]
-        is_lifted = any(
-            draft.column_holding(place) in parts or place in draft.singles for place in last_cells
-        )
-        if region.sheet == home and not is_lifted and draft.varies(last_cells):
-            yield f"{cells_named(home, region.rows, region.span, home)} is a second table, and is left out."
+        if region.sheet == home and _is_left(draft, parts, region):
+            yield f"{region.block.named(home)} is a second table, and is left out."
     for chart in charts[:_MOST_NAMED]:
         title = f"The chart '{chart.title}'" if chart.title else "A chart without a title"
         yield f"{title} is left out. A lab's charts draw its columns, as lines, bars, dots or a histogram."
+
+
+def _is_left(draft: Draft, parts: list[Part], region: Region) -> bool:
+    """Whether a table varies, and yet none of it was lifted."""
+    ends = [(region.sheet, run.rows[-1], run.column) for run in region.runs]
+    is_lifted = any(draft.column_holding(place) in parts or place in draft.singles for place in ends)
+    return not is_lifted and draft.varies(ends)

@@ -1,116 +1,45 @@
 """A draft's parts as the plain data of a scenario."""
 
-import ast
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from tablegen.lifting.draft import Draft
-from tablegen.lifting.expressions import Rule, changed, filled
-from tablegen.lifting.parts import Column, Data, Distribution, Part, Single, Table
+from tablegen.lifting.parts import Column, Data, Distribution, Part, Single, Table, of_kind
 from tablegen.scenario.numbers import DECIMALS
 from tablegen.scenario.own import title_of
-from tablegen.scenario.rule_names import calls_on_names, syntax_of, uses_of_names
+from tablegen.scenario.rule_names import calls_on_names, uses_of_names
 
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\[\]]*\]')
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\[\]]*\]')  # of a number format
 _MOST_DECIMALS = 9
 
 
-def with_all_they_read(draft: Draft, parts: Iterable[Part]) -> list[Part]:
-    """The parts and all that they rest on, in the draft's order."""
-    found, waiting = set[str](), [part.name for part in parts]
-    while waiting:
-        if (name := waiting.pop()) not in found and name in draft.parts:
-            found.add(name)
-            waiting += draft.parts[name].reads
-    return [part for part in draft.parts.values() if part.name in found]
-
-
-def blocker(draft: Draft, part: Part) -> Part | None:
-    """A part that could not be lifted, and that this one is or rests on."""
-    return (
-        part
-        if part.failure
-        else next((one for one in with_all_they_read(draft, [part]) if one.failure), None)
-    )
-
-
-def standing(draft: Draft) -> list[Part]:
-    """The parts that go into the scenario."""
-    fallen = {part.name for part in draft.parts.values() if part.failure}
-    reads = {part.name: part.reads for part in draft.parts.values()}
-    while more := {name for name, read in reads.items() if name not in fallen and read & fallen}:
-        fallen |= more
-    return with_all_they_read(
-        draft, (part for part in draft.parts.values() if part.is_result and part.name not in fallen)
-    )
-
-
 def columns_of(table: Table, parts: list[Part]) -> list[Column]:
-    """The table's columns in the workbook's order. An added one stands before the column that it serves."""
-    columns = [
-        part for part in parts if isinstance(part, Column) and part.table is table and not part.is_counter
-    ]
-    if table.is_lookup:
-        return columns
-    stay_together = any("across" in part.reads for part in columns)
+    """The table's columns in the workbook's order. Added random numbers stand before their column."""
+    columns = [column for column in of_kind(Column, parts) if column.table is table and not column.is_counter]
+    stay_together = any("across" in column.reads for column in columns)
 
     def order(column: Column) -> tuple[int, bool, int, bool]:
         side = 0 if not column.is_added else 1 if column.rules else -stay_together
-        return side, column.sheet == table.sheet, column.columns.start, not column.is_added
+        return side, column.sheet == table.sheet, column.at, not column.is_added
 
-    return sorted(columns, key=order)
+    return columns if table.is_lookup else sorted(columns, key=order)
 
 
 def totals_of(draft: Draft, parts: list[Part]) -> dict[str, Single]:
     """By a column's name, the sum that stands right beneath it, unless a rule reads that sum."""
-    read = {name for part in parts for name in part.reads}
-    totals = {}
-    for single in (part for part in parts if isinstance(part, Single) and part.name not in read):
-        column = draft.column_holding((single.sheet, single.rows.start - 1, single.columns.start))
-        if column and not column.is_counter and single.keys.get("rule") == f"sum({column.name})":
+    read, totals = {name for part in parts for name in part.reads}, {}
+    for single in of_kind(Single, parts):
+        column = draft.column_holding((single.sheet, single.rows.start - 1, single.at))
+        is_a_sum = column and not column.is_counter and single.keys.get("rule") == f"sum({column.name})"
+        if column and is_a_sum and single.name not in read:
             totals[column.name] = single
     return totals
 
 
-def scenario_data(
-    draft: Draft, parts: list[Part], rows: int, totals: Mapping[str, Single] | None = None
-) -> Data:
-    """The scenario with these parts, and so many rows. The `totals` stand beneath columns."""
-    writer = _Writer(draft, parts, rows, totals or {})
-    singles = sorted(
-        (part for part in parts if isinstance(part, Single)), key=lambda single: single.is_result
-    )
-    statistics = [single for single in singles if single.rules and single not in writer.totals.values()]
-    tables = [table for table in draft.tables[1:] if columns_of(table, parts) or table.counter in writer.uses]
-    counters = [part for part in parts if isinstance(part, Column) and part.is_counter]
-    data = {
-        "rows": rows,
-        "row_name": draft.main.counter,
-        "inputs": [writer.entry(single) for single in singles if not single.rules],
-        "distributions": {part.name: part.keys for part in parts if isinstance(part, Distribution)},
-        "tables": list(map(writer.table, tables)),
-        "columns": list(map(writer.column, columns_of(draft.main, parts))),
-        "statistics": list(
-            map(
-                writer.entry,
-                sorted(
-                    statistics,
-                    key=lambda single: (
-                        single.is_result,
-                        single.sheet != draft.main.sheet,
-                        single.sheet,
-                        single.columns.start,
-                        single.rows.start,
-                    ),
-                ),
-            )
-        ),
-        "layout": _given(
-            {"headings": {part.name: part.title for part in counters if part.title != title_of(part.name)}}
-        ),
-    }
-    return _given(data)
+def scenario_data(draft: Draft, parts: list[Part], totals: Mapping[str, Single] | None = None) -> Data:
+    """The scenario with these parts. The `totals` stand beneath their columns, and are no statistics."""
+    return _Writer(draft, parts, totals or {}).scenario()
 
 
 def _given(data: Data) -> Data:
@@ -118,84 +47,79 @@ def _given(data: Data) -> Data:
 
 
 class _Writer:
-    def __init__(self, draft: Draft, parts: list[Part], rows: int, totals: Mapping[str, Single]) -> None:
-        self._draft, self._parts, self._rows = draft, parts, rows
-        self.totals = totals
-        rules = [rule for part in parts for rule in part.rules.values()]
-        self.uses = uses_of_names(*rules)
-        tables = {part.name: part.keys for part in parts if isinstance(part, Distribution)}
-        calls = [
-            call for call in calls_on_names(*rules) if len(call) == 2 and call[0] in (*tables, "is_number")
-        ]
-        self._looked_up = Counter(name for _, name in calls)
-        self._digits = {name: tables[table].get("digits") for table, name in calls if table in tables}
+    def __init__(self, draft: Draft, parts: list[Part], totals: Mapping[str, Single]) -> None:
+        self._draft, self._parts, self._totals = draft, parts, totals
+        self._rules = [rule for part in parts for rule in part.rules.values()]
+        self._uses = uses_of_names(*self._rules)
+        self._distributions = {part.name: part.keys for part in of_kind(Distribution, parts)}
 
-    def entry(self, part: Part) -> Data:
+    def scenario(self) -> Data:
+        draft, singles = self._draft, sorted(of_kind(Single, self._parts), key=self._place_in_order)
+        statistics = [single for single in singles if single.rules and single not in self._totals.values()]
+        return _given(
+            {
+                "rows": draft.lab_rows,
+                "row_name": draft.main.counter,
+                "inputs": [self._entry(single) for single in singles if not single.rules],
+                "distributions": self._distributions,
+                "tables": list(filter(None, map(self._table, draft.tables[1:]))),
+                "columns": list(map(self._column, columns_of(draft.main, self._parts))),
+                "statistics": list(map(self._entry, statistics)),
+                "layout": _given({"headings": self._headings_of_counters()}),
+            }
+        )
+
+    def _place_in_order(self, single: Single) -> tuple[bool, bool, str, int, int]:
+        is_elsewhere = single.sheet != self._draft.main.sheet
+        return single.is_result, is_elsewhere, single.sheet, single.at, single.rows.start
+
+    def _headings_of_counters(self) -> dict[str, str]:
+        counters = (column for column in of_kind(Column, self._parts) if column.is_counter)
+        return {column.name: column.title for column in counters if column.title != title_of(column.name)}
+
+    def _entry(self, part: Part) -> Data:
         title = {} if part.title == title_of(part.name) else {"title": part.title}
-        return {"name": part.name, **title, **part.keys, **self._shown(part)}
+        formats = self._draft.source.sheets[part.sheet].formats
+        code = "" if part.is_added or part.keys.get("random") else formats.get((part.rows[-1], part.at), "")
+        return {"name": part.name, **title, **part.keys, **_format_keys(code)}
 
-    def table(self, table: Table) -> Data:
-        columns = list(map(self.column, columns_of(table, self._parts)))
+    def _table(self, table: Table) -> Data:
+        if not (columns := list(map(self._column, columns_of(table, self._parts)))):
+            return {}
         counter = table.counter if table.is_lookup else self._draft.counter(table)
         keys = {"name": table.name, "title": table.title, "lookup": table.is_lookup, "rows": len(table.rows)}
         return _given(keys | {"row_name": counter, "columns": columns})
 
-    def column(self, column: Column) -> Data:
-        keys = self.entry(column)
-        rows = self._rows if column.table is self._draft.main else len(column.rows)
+    def _column(self, column: Column) -> Data:
+        keys, rows = self._entry(column), self._draft.length(column.table)
         if "values" in keys:
             keys["values"] = keys["values"][:rows]
-        if (numbers := keys.pop("random_numbers", ())) and all(
+        if digits := self._digits_of(column):
+            keys = {("digits" if key == "between" else key): value for key, value in keys.items()}
+            keys["digits"] = digits
+        numbers = keys.pop("random_numbers", [])[: rows - keys.get("from_row", 1) + 1]
+        if all(
             round(number, DECIMALS) == number for number in numbers
-        ):
-            keys["random_numbers"] = numbers[
-                : rows - keys.get("from_row", 1) + 1
-            ]  # Longer ones were pasted from RAND().
-        digits = self._digits.get(column.name)
-        if (
-            digits
-            and self._looked_up[column.name] == self.uses[column.name]
-            and keys["between"][1] - keys["between"][0] + 1 == 10**digits
-        ):
-            keys = {("digits" if key == "between" else key): value for key, value in keys.items()} | {
-                "digits": digits
-            }
-        return keys | _given({"total": column.name in self.totals})
+        ):  # Longer ones were pasted from RAND().
+            keys |= _given({"random_numbers": numbers})
+        return keys | _given({"total": column.name in self._totals})
 
-    def _shown(self, part: Part) -> Data:
-        """The keys for the number format of the part's last cell."""
-        formats = self._draft.source.sheets[part.sheet].formats
-        code = formats.get((part.rows[-1], part.columns.start), "").partition(";")[0]
-        code = _LITERALS.sub("", code) if not part.is_added and not part.keys.get("random") else ""
-        if re.search(r"h\]?:m|m\]?:s", code, re.IGNORECASE):
-            hours = "[h]" if "[" in code else "h"
-            return {"format": f"{hours}:mm:ss" if "s" in code.lower() else f"{hours}:mm"}
-        if not re.search("0", code) or re.search("[eE][-+]|/", code):
-            return {}
-        decimals = min(len(re.findall("[0#]", code.partition(".")[2])), _MOST_DECIMALS)
-        return {"format": f"0.{'0' * decimals}".rstrip(".") + "%"} if "%" in code else {"decimals": decimals}
+    def _digits_of(self, column: Column) -> int:
+        """2 for whole numbers from 1 to 100 that are only looked up, which a lab shows as digits; or 0."""
+        low, high = column.keys.get("between", (0, 0))
+        readers = Counter(call[0] for call in calls_on_names(*self._rules) if call[1:] == (column.name,))
+        tables = [self._distributions[name] for name in readers if name in self._distributions]
+        harmless = sum(readers[name] for name in (*self._distributions, "is_number"))
+        digits: int = tables[0].get("digits", 0) if tables and harmless == self._uses[column.name] else 0
+        return digits if high - low + 1 == 10**digits else 0
 
 
-def follow_the_length(draft: Draft, parts: list[Part]) -> list[Part]:
-    """Makes the table's length, wherever it is typed outside the table, a count of its rows. Returns where.
-
-    Otherwise a sum over 100 rows would still be divided by 5,000.
-    """
-    length, rewritten = len(draft.main.rows), []
-    count = filled("count(a)", ast.Name(draft.counter(draft.main)))
-
-    def counted(rule: Rule) -> Rule | None:
-        if isinstance(rule, ast.Constant) and rule.value in (length, length - 1):
-            return count if rule.value == length else filled("a - 1", count)
-        return None
-
-    for part in parts:
-        if isinstance(part, Column) and part.table is draft.main:
-            continue
-        before = dict(part.keys)
-        if part.keys.get("value") == length:
-            part.keys = {"rule": ast.unparse(count)}
-        part.keys |= {key: ast.unparse(changed(syntax_of(rule), counted)) for key, rule in part.rules.items()}
-        if part.keys != before:
-            rewritten.append(part)
-    return rewritten
+def _format_keys(code: str) -> Data:
+    """The nearest to a spreadsheet's number format that a scenario can say."""
+    code = _LITERALS.sub("", code.partition(";")[0]).lower()
+    if re.search(r"h\]?:m|m\]?:s", code):
+        return {"format": ("[h]:mm" if "[" in code else "h:mm") + ":ss" * ("s" in code)}
+    if "0" not in code or re.search("e[-+]|/", code):
+        return {}
+    decimals = min(len(re.findall("[0#]", code.partition(".")[2])), _MOST_DECIMALS)
+    return {"format": f"0.{'0' * decimals}".rstrip(".") + "%"} if "%" in code else {"decimals": decimals}

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 from tablegen.reading import Book, Sheet, Value, address
 from tablegen.reading.formulas import TOKEN, Place, references
@@ -14,6 +14,52 @@ _DEEPEST_NAMES = 5  # a name may stand for a formula with other names in it
 # A criterion such as "<=0,5", typed where the decimal sign is a comma. "<1,000" could be a thousand.
 _COMMA_CRITERION = re.compile(r'("[<>=]+-?)(0,\d+|\d+,(?!\d{3}")\d+)"')
 _MOVING_ADDRESS = re.compile(r"(?<![$\w])[A-Z]{1,3}\$?\d|[A-Z]\d")
+
+
+def shared(first: range, second: range) -> int:
+    """How many rows, or columns, two stretches have in common."""
+    return max(0, min(first.stop, second.stop) - max(first.start, second.start))
+
+
+class Block(NamedTuple):
+    """A rectangle of cells."""
+
+    sheet: str
+    rows: range
+    columns: range
+
+    @classmethod
+    def down(cls, sheet: str, rows: range, column: int) -> "Block":
+        return cls(sheet, rows, range(column, column + 1))
+
+    @classmethod
+    def of(cls, place: Place) -> "Block":
+        return cls.down(place[0], range(place[1], place[1] + 1), place[2])
+
+    @property
+    def places(self) -> list[Place]:
+        return [(self.sheet, row, column) for row in self.rows for column in self.columns]
+
+    @property
+    def inner_cell(self) -> Place:
+        """Its second cell down, if it has one. The first may be a heading."""
+        return self.sheet, self.rows[:2][-1], self.columns.start
+
+    def cut_to(self, rows: int) -> "Block":
+        return self._replace(rows=self.rows[:rows])
+
+    def holds(self, place: Place) -> bool:
+        return place[0] == self.sheet and place[1] in self.rows and place[2] in self.columns
+
+    def meets(self, other: "Block") -> bool:
+        return self.sheet == other.sheet and bool(
+            shared(self.rows, other.rows) and shared(self.columns, other.columns)
+        )
+
+    def named(self, home: str) -> str:
+        """As in "C5:C24", with the sheet's name unless it is `home`."""
+        corners = (address(self.rows[end], self.columns[end]) for end in (0, -1))
+        return ("" if self.sheet == home else f"{self.sheet}!") + ":".join(dict.fromkeys(corners))
 
 
 class Source:
@@ -36,19 +82,16 @@ class Source:
             if len(reads := references(target)) == 1 and not name.startswith("_")
         ]
 
-    def name_of(self, place: Place) -> str:
-        """The defined name of a range that holds the cell, as words."""
-        names = (
-            name for name, area in self._named_areas if area.sheet == place[0] and area.covers(*place[1:])
-        )
-        return next(names, "").replace("_", " ").strip()
+    def name_of(self, place: Place, *, is_alone: bool = False) -> str:
+        """The defined name of a range that holds the cell, or of the cell alone, as words."""
+        for name, area in self._named_areas:
+            if area.sheet == place[0] and area.covers(*place[1:]) and (area.is_cell or not is_alone):
+                return name.replace("_", " ").strip()
+        return ""
 
-    def is_named_alone(self, place: Place) -> bool:
-        areas = (area for _, area in self._named_areas if area.sheet == place[0] and area.covers(*place[1:]))
-        return any(area.is_cell for area in islice(areas, 1))
-
-    def sheet_named(self, name: str) -> str | None:
-        return self._names.get(name.casefold())
+    def sheet_named(self, name: str) -> str:
+        """The name as the sheet has it; empty if there is no such sheet."""
+        return self._names.get(name.casefold(), "")
 
     def formula(self, place: Place) -> str:
         return self.sheets[place[0]].formulas.get(place[1:], "")
@@ -63,12 +106,19 @@ class Source:
     def is_filled(self, place: Place) -> bool:
         return bool(self.formula(place)) or self.value(place) is not None
 
+    def data_tables(self, sheet: str) -> list[Block]:
+        corners = self.sheets[sheet].data_tables.items()
+        return [
+            Block(sheet, range(top, bottom + 1), range(left, right + 1))
+            for (top, left), (bottom, right) in corners
+        ]
+
     def in_data_table(self, place: Place) -> bool:
-        sheet, row, column = place
-        tables = self.sheets[sheet].data_tables.items()
-        return any(
-            top <= row <= bottom and left <= column <= right for (top, left), (bottom, right) in tables
-        )
+        return any(block.holds(place) for block in self.data_tables(place[0]))
+
+    def is_an_array(self, place: Place) -> bool:
+        """Whether the cell's formula fills others too."""
+        return self.sheets[place[0]].arrays.get(place[1:], place[1:]) != place[1:]
 
     def columns(self, sheet: str) -> dict[int, list[int]]:
         """For each column that holds anything, its filled rows in order."""
@@ -82,37 +132,28 @@ class Source:
         filled = self.columns(sheet).get(column, [])
         return filled[bisect_left(filled, rows.start) : bisect_left(filled, rows.stop)]
 
-    def filled_places(self, sheet: str, rows: range, columns: range) -> Iterator[Place]:
-        for column in sorted(column for column in self.columns(sheet) if column in columns):
-            yield from ((sheet, row, column) for row in self.filled_rows(sheet, column, rows))
+    def filled_places(self, block: Block) -> Iterator[Place]:
+        for column in sorted(column for column in self.columns(block.sheet) if column in block.columns):
+            yield from (
+                (block.sheet, row, column) for row in self.filled_rows(block.sheet, column, block.rows)
+            )
 
-    def areas_read(self, place: Place) -> Iterator[tuple[str, range, range]]:
-        """The sheet, rows and columns of each cell or range in the cell's formula."""
+    def blocks_read(self, place: Place) -> Iterator[Block]:
+        """Each cell or range in the cell's formula."""
         for read in references(self.formula(place)):
-            if sheet := self.sheet_named(read.sheet or place[0]):
-                yield sheet, read.rows, read.columns
+            if (sheet := self.sheet_named(read.sheet or place[0])) and read.rows:
+                yield Block(sheet, read.rows, read.columns)
 
     def feeding(self, places: Iterable[Place]) -> Iterator[Place]:
         """These cells, and the filled ones that they read, at first hand or through others."""
-        waiting, areas = list(places), set[tuple[str, range, range]]()
+        waiting, blocks = list(places), set[Block]()
         seen = set(waiting)
         while waiting:
             yield (place := waiting.pop())
-            for area in set(self.areas_read(place)) - areas:
-                areas.add(area)
-                waiting += (new := set(self.filled_places(*area)) - seen)
+            for block in set(self.blocks_read(place)) - blocks:
+                blocks.add(block)
+                waiting += (new := set(self.filled_places(block)) - seen)
                 seen |= new
-
-
-def cells_named(sheet: str, rows: range, columns: range, home: str) -> str:
-    """As in "C5:C24", with the sheet's name unless it is `home`."""
-    corners = dict.fromkeys([address(rows[0], columns[0]), address(rows[-1], columns[-1])])
-    return ("" if sheet == home else f"{sheet}!") + ":".join(corners)
-
-
-def cell_named(place: Place, home: str) -> str:
-    sheet, row, column = place
-    return cells_named(sheet, range(row, row + 1), range(column, column + 1), home)
 
 
 def _fixed_names(book: Book, sheet: Sheet) -> dict[str, str]:

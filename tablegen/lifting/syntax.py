@@ -41,6 +41,11 @@ class Area:
     def is_cell(self) -> bool:
         return self.top == self.bottom and len(self.columns) == 1
 
+    @property
+    def slides(self) -> bool:
+        """Whether it has several rows, and both its ends move with the formula."""
+        return self.top != self.bottom and self.top.moves and self.bottom.moves
+
     def rows_at(self, row: int) -> range:
         top, bottom = sorted((self.top.at(row), self.bottom.at(row)))
         return range(top, bottom + 1)

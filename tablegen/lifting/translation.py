@@ -191,13 +191,9 @@ class Translator:
         references, main = self.references, self._draft.main
         if references.moves(area):
             return self.value(Apply("ROWS", (area,)) if not with_empty else Apply("COUNT", (area,)))
-        sheet, rows = references.sheet_of(area), area.rows_at(references.sheet_row)
-        count = (
-            len(rows)
-            if with_empty
-            else len(list(self._draft.source.filled_places(sheet, rows, area.columns)))
-        )
-        if self._draft.region.meets(sheet, rows, area.columns) and abs(count - len(main.rows)) <= 1:
+        block = references.block(area)
+        count = len(block.rows if with_empty else list(self._draft.source.filled_places(block)))
+        if self._draft.region.meets(block) and abs(count - len(main.rows)) <= 1:
             return plus(call("count", references.counted(main)), count - len(main.rows))
         return constant(count)
 

@@ -8,10 +8,9 @@ from tablegen.lifting.draft import Draft
 from tablegen.lifting.parts import Column, Data, Part
 from tablegen.lifting.syntax import Ends
 from tablegen.rules.evaluate import Values, evaluate
-from tablegen.rules.model import MAIN
+from tablegen.rules.model import MAIN, Entry
 from tablegen.rules.model import Column as ModelColumn
 from tablegen.rules.program import Program
-from tablegen.rules.values import Value
 from tablegen.scenario.numbers import DECIMALS, Numbers
 from tablegen.scenario.validation import validate
 from tablegen.tables.build import build_model
@@ -61,27 +60,28 @@ class Trial:
         return self.fractions(*next(((draw.host, draw.number) for draw in draws), (holder, 0)))
 
     @cached_property
-    def given(self) -> dict[str, dict[int, Value]]:
+    def given(self) -> dict[str, dict[int, float]]:
         """The scenario's random numbers, by key and row."""
-        draws = [
-            (draw.holder, self.fractions(draw.host, draw.number), draw.ends) for draw in self.draft.draws
-        ]
-        typed = [part for part in self.draft.parts.values() if "random_numbers" in part.keys]
-        if self.number:
-            draws += [(part, self.fractions(part, 0), part.keys.get("between")) for part in typed]
-        else:
-            draws += [
-                (part, [0.0] * (part.keys.get("from_row", 1) - 1) + part.keys["random_numbers"], None)
-                for part in typed
-            ]
-        return {
-            key: {row: scaled(float(fractions[row]), ends) for row in self._filled_rows(key)}
-            for holder, fractions, ends in draws
-            if (key := key_of(holder)) in self.program.entries
-        }
+        given = {}
+        for part in self.draft.parts.values():
+            if part.is_random and (entry := self.program.entries.get(key_of(part))):
+                numbers = self._numbers_in(part)
+                given[key_of(part)] = {row: numbers[row] for row in self.filled_rows(entry)}
+        return given
 
-    def _filled_rows(self, key: str) -> list[int]:
-        entry = self.program.entries[key]
+    def _numbers_in(self, holder: Part) -> list[float]:
+        if "random_numbers" in holder.keys and not self.number:
+            return [0.0] * (holder.keys.get("from_row", 1) - 1) + list(
+                map(float, holder.keys["random_numbers"])
+            )
+        ends = next(
+            (draw.ends for draw in self.draft.draws if draw.holder is holder), holder.keys.get("between")
+        )
+        return [scaled(fraction, ends) for fraction in self.fractions_in(holder)]
+
+    @staticmethod
+    def filled_rows(entry: Entry) -> list[int]:
+        """Those in which a column has a random number. An input has its one."""
         values = entry.values if isinstance(entry, ModelColumn) else [0.0]
         return [row for row, value in enumerate(values) if value is not None]
 

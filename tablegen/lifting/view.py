@@ -9,6 +9,8 @@ from tablegen.lifting.proof import agrees
 from tablegen.lifting.scenario_data import columns_of
 from tablegen.lifting.trials import key_of
 from tablegen.reading import column_letters
+from tablegen.reading.formulas import Place
+from tablegen.rules.values import Value
 from tablegen.rules.words import shown
 
 _ROWS = 8
@@ -16,9 +18,9 @@ _ROWS = 8
 
 class Cell(NamedTuple):
     formula: str
-    theirs: str
-    ours: str
-    differs: bool
+    theirs: str = ""
+    ours: str = ""
+    differs: bool = False
 
 
 class TheirColumn(NamedTuple):
@@ -30,7 +32,6 @@ class TheirColumn(NamedTuple):
 
 
 class TheirTable(NamedTuple):
-    sheet: str
     rows: range
     columns: list[TheirColumn]
     other_sheets: list[str]  # that hold a table
@@ -39,26 +40,32 @@ class TheirTable(NamedTuple):
 def their_table(lifted: Lifted, names: Mapping[str, str] | None = None) -> TheirTable:
     """`names` are those of the columns in the scenario, where it is a queue's."""
     main = lifted.draft.main
+    names = {part.name: part.name for part in lifted.parts} if names is None else names
     counters = [column for column in main.columns.values() if column.is_counter]
-    columns = [*counters, *columns_of(main, list(lifted.draft.parts.values()))]
-    shown_columns = [column for column in columns if column in lifted.parts or not column.is_added]
-    return TheirTable(
-        main.sheet,
-        main.rows[:_ROWS],
-        [_column(lifted, column, names) for column in shown_columns],
-        lifted.other_sheets,
-    )
+    left = [column for column in main.columns.values() if column.is_result and column not in lifted.parts]
+    columns = [
+        _column(lifted, column, names) for column in counters + columns_of(main, [*lifted.parts, *left])
+    ]
+    return TheirTable(main.rows[:_ROWS], columns, lifted.other_sheets)
 
 
-def _column(lifted: Lifted, column: Column, names: Mapping[str, str] | None) -> TheirColumn:
-    source, is_lifted = lifted.draft.source, column in lifted.parts
-    ours = lifted.trials[0].values.get(key_of(column), []) if is_lifted else []
-    cells = []
-    for row, place in enumerate(column.places[:_ROWS]):
-        theirs, value = lifted.proof.first_set.get(place) if is_lifted else None, ours[row] if ours else None
-        differs = is_lifted and not column.is_added and not lifted.proof.failure and not agrees(theirs, value)
-        texts = ("" if one in (None, "") else shown(one) for one in (theirs, value))
-        cells.append(Cell(source.formula(place), next(texts), next(texts), differs))
-    name = column.name if names is None else names.get(column.name, "")
-    letter = "" if column.is_added else column_letters(column.columns.start)
-    return TheirColumn(letter, column.title, name if is_lifted else "", is_lifted, cells)
+def _column(lifted: Lifted, column: Column, names: Mapping[str, str]) -> TheirColumn:
+    places, is_lifted = column.block.cut_to(_ROWS).places, column in lifted.parts
+    if is_lifted:
+        values = lifted.trials[0].values[key_of(column)]
+        cells = [_cell(lifted, column, place, ours) for place, ours in zip(places, values, strict=False)]
+    else:
+        cells = [Cell(lifted.draft.source.formula(place)) for place in places]
+    letter = "" if column.is_added else column_letters(column.at)
+    return TheirColumn(letter, column.title, names.get(column.name, ""), is_lifted, cells)
+
+
+def _cell(lifted: Lifted, column: Column, place: Place, ours: Value) -> Cell:
+    theirs = lifted.proof.first_set.get(place)
+    is_compared = not (column.is_added or column.is_frozen or lifted.proof.failure)
+    differs = is_compared and not agrees(theirs, ours)
+    return Cell(lifted.draft.source.formula(place), _text(theirs), _text(ours), differs)
+
+
+def _text(value: Value) -> str:
+    return "" if value in (None, "") else shown(value)

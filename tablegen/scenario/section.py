@@ -17,6 +17,7 @@ from pydantic import (
 from tablegen.errors import KeyPath, Message, Words, suggestion
 
 LONGEST_TIME = 1e9
+MOST_RANDOM_DIGITS = 6
 NOT_KNOWN = "is not a known key here."
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LONGEST_TIME, le=LONGEST_TIME)]
@@ -25,7 +26,7 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LON
 Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
 Whole = Annotated[int, Field(strict=True, ge=-int(LONGEST_TIME), le=int(LONGEST_TIME))]
 Count = Annotated[int, Field(strict=True, ge=1, le=int(LONGEST_TIME))]
-Digits = Annotated[int, Field(strict=True, ge=1, le=6)]
+Digits = Annotated[int, Field(strict=True, ge=1, le=MOST_RANDOM_DIGITS)]
 Switch = Annotated[bool, Field(strict=True)]
 # A line break or a control character in a name becomes a space: a formula's stored text cannot hold them all.
 Title = Annotated[

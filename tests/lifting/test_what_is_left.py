@@ -6,7 +6,7 @@ import pytest
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 
 from tablegen.errors import InputError
-from tablegen.lifting import opening, proof, rewrites
+from tablegen.lifting import opening, rewrites, workbook_copy
 from tablegen.recalculation import built_in, office
 from tablegen.recalculation.cells import NotCalculated
 from tests.lifting.workbooks import DICE, LEMONADE, Lift, book_of, lemonade_stand
@@ -72,8 +72,10 @@ def test_without_a_calculator_nothing_is_claimed(tmp_path, monkeypatch):
     ],
 )
 def test_the_rest_stands_without_a_column(tmp_path, monkeypatch, formula, cause):
-    run, workbook_of = [], proof.workbook_of
-    monkeypatch.setattr(proof, "workbook_of", lambda *given: run.extend(given[1]) or workbook_of(*given))
+    run, workbook_of = [], workbook_copy.workbook_of
+    monkeypatch.setattr(
+        workbook_copy, "workbook_of", lambda *given: run.extend(given[1]) or workbook_of(*given)
+    )
     lift = Lift(tmp_path, DICE | {"D1:E1": ["Odd", "Twice"], "D2:D11": formula, "E2:E11": "=2*D{r}"})
     assert (list(lift.columns), lift.is_exact) == (["first", "second", "total"], True)
     assert f"D2:D11 (Odd) {cause}" in lift.notes
@@ -132,8 +134,8 @@ def test_thousands_of_rows_become_a_hundred(tmp_path):
     lift = Lift(tmp_path, cells | {"E1:F1": ["Share", "=C3001/3000"], "B2500": 1})
     assert (lift.data["rows"], lift.rules["share"], lift.is_exact) == (100, "last(hits) / count(row)", True)
     for told in (
-        "3,000 rows, and the first 1,000 were compared",
-        "In F1, the number 3,000",
+        "3,000 rows, the lab has the first 100",
+        "In F1, 3,000 is taken",
         "broken in B2500",
     ):
         assert told in lift.notes
