@@ -49,6 +49,9 @@ def _bear(draft: Draft, part: Part, cause: CannotLift) -> None:
 
 def _take_values(draft: Draft, column: Column) -> None:
     values = [None if is_blank(value) else value for value in draft.values(column.block.places)]
+    numbers = [draft.source.sheets[column.sheet].number(row, column.at) for row in column.rows]
+    if numbers.count(None) == values.count(None):  # Numbers that were typed as text are numbers.
+        values = [*numbers]
     blank = "-" if any(isinstance(value, str) for value in values) else 0
     column.keys = {"values": [blank if value is None else plain(value) for value in values]}
     column.is_frozen, column.pattern = True, None

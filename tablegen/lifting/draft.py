@@ -65,7 +65,9 @@ class Draft:
         while more := {name for name in reads.keys() - fallen if reads[name] & fallen}:
             fallen |= more
         wanted = (self.parts[name] for name in reads.keys() - fallen)
-        return self.with_all_they_read(part for part in wanted if part.is_result)
+        parts = self.with_all_they_read(part for part in wanted if part.is_result)
+        filled = {self.main, *(column.table for column in of_kind(Column, parts) if not column.is_counter)}
+        return [part for part in parts if not isinstance(part, Column) or part.table in filled]
 
     def new_table(self, sheet: str, rows: range, title: str, *, is_lookup: bool = False) -> Table:
         if len(rows) > MOST_TABLE_ROWS:
@@ -187,9 +189,12 @@ class Draft:
         """Whether any of the cells rests on chance, on the table, or on a data table."""
         source = self.source
         return any(
-            is_volatile(source.formula(place)) or self.region.holds(place) or source.in_data_table(place)
+            is_volatile(source.formula(place)) or self._is_in_the_table(place) or source.in_data_table(place)
             for place in source.feeding(places)
         )
+
+    def _is_in_the_table(self, place: Place) -> bool:
+        return self.region.holds(place) or bool(self.column_holding(place, [self.main]))
 
     def values(self, places: Sequence[Place]) -> list[Value | None]:
         """The values of cells that do not vary, worked out if the file stores none."""

@@ -15,7 +15,7 @@ _SHORTEST_RUN = 3
 _LONGEST_GAP = 3  # cells that may break a run of one formula
 _START_ROWS = 3  # rows at the top that may have formulas of their own
 _SAME_ROWS = 0.75  # the share of their rows that two columns of one table have in common
-_DRAWING_WEIGHT = 10  # a table that draws is taken before a larger one that does not
+_DRAWING_WEIGHT = 10  # for a table that looks up or has RAND(), and again if it works on its RAND()
 _WIDEST = 100  # columns of a range that count as its neighbours
 _LOOKS_UP = re.compile(r"LOOKUP\(|MATCH\(", re.IGNORECASE)
 
@@ -28,6 +28,10 @@ class Run(NamedTuple):
     @property
     def draws(self) -> bool:
         return is_random(self.formula) or bool(_LOOKS_UP.search(self.formula))
+
+    @property
+    def is_bare_draw(self) -> bool:
+        return is_random(self.formula) and not references(self.formula)
 
     @property
     def ranges_read(self) -> list[Reference]:
@@ -62,7 +66,8 @@ class Region:
     @property
     def weight(self) -> int:
         """How likely it is to be the simulation."""
-        return sum(len(run.rows) for run in self.runs) * (_DRAWING_WEIGHT if self.draws else 1)
+        uses_its_draws = self.is_random and not all(run.is_bare_draw for run in self.runs)
+        return sum(len(run.rows) for run in self.runs) * _DRAWING_WEIGHT ** (self.draws + uses_its_draws)
 
     def holds(self, place: Place) -> bool:
         return self.block.holds(place) and place[2] in self.columns
@@ -78,6 +83,31 @@ class Region:
         """Whether it counts or sums over another table. INDEX only copies it, as for a chart."""
         return self.reads_ranges_of(other, [run for run in self.runs if "INDEX(" not in run.formula.upper()])
 
+    def feeders(self, others: list["Region"]) -> dict["Region", int]:
+        """The tables that feed it row by row, at first hand or not, as one of arrivals feeds a queue.
+
+        Each comes with its row that goes with this table's first.
+        """
+        found, waiting = {self: self.rows.start}, [self]
+        while waiting:
+            reader = waiting.pop()
+            for other in others:
+                if other not in found and (distance := reader._distance_to(other)) is not None:
+                    found[other] = found[reader] + distance
+                    waiting.append(other)
+        return {other: top for other, top in found.items() if other is not self and top > 0}
+
+    def _distance_to(self, other: "Region") -> int | None:
+        """How far down its rows are that go with these, if it is as long or only lists random numbers."""
+        is_as_long = abs(len(other.rows) - len(self.rows)) <= 1
+        is_a_list = len(other.rows) > len(self.rows) and all(run.is_bare_draw for run in other.runs)
+        for run in self.runs if is_as_long or is_a_list else ():
+            for read in references(run.formula):
+                place = (read.sheet or self.sheet, read.rows.start, read.columns.start)
+                if read.is_cell and read.moves and other.holds(place):
+                    return other.rows.stop - self.rows.stop if is_as_long else place[1] - run.rows[-1]
+        return None
+
     def follows(self, others: list["Region"]) -> bool:
         """Whether it only sorts or sums up another table that draws, as a list of events does."""
         drawing = (other for other in others if other is not self and other.draws)
@@ -85,14 +115,13 @@ class Region:
 
 
 def regions_of(source: Source, sheet: str) -> list[Region]:
-    """The sheet's tables, the likeliest first."""
     runs = [run for column in source.columns(sheet) for run in _runs(source, sheet, column)]
     runs.sort(key=lambda run: (not is_random(run.formula), -len(run.rows)))
     regions = []
     while runs:
         regions.append(region := _region(source, sheet, _linked(runs[0], runs)))
         runs = [run for run in runs[1:] if not region.meets(Block.down(sheet, run.rows, run.column))]
-    return sorted(regions, key=lambda region: -region.weight)
+    return regions
 
 
 def _runs(source: Source, sheet: str, column: int) -> Iterator[Run]:

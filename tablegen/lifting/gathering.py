@@ -12,19 +12,23 @@ from tablegen.reading.formulas import Place
 from tablegen.scenario.distributions import MOST_TABLE_ROWS
 
 _MOST_STATISTICS = 180  # a scenario holds 200, and its columns may need some
-_LONGEST_SUMMARY = 45  # a dragged formula of more rows is a table, and no list of statistics
+# A formula that is dragged further, on the table's sheet or on another, is no list of statistics.
+_LONGEST_SUMMARY, _LONGEST_ELSEWHERE = 30, 10
 _MOST_LOOSE_CELLS = 2000  # formulas outside every table, among which statistics are looked for
 
 
 def gathered(source: Source, region: Region, others: list[Region]) -> Draft:
     """The draft of the table in `region`. `others` are the workbook's other tables."""
     draft = Draft(source, region)
-    random_columns.mark_typed_random(draft, _add_columns(draft, draft.main, region))
+    for joined, top in {region: region.rows.start, **region.feeders(others)}.items():
+        random_columns.mark_typed_random(draft, _add_columns(draft, draft.main, joined, top))
     _lift_waiting(draft)
     draft.takes_new_tables = False
     for other in others:
         if _sums_up(draft, other):
-            _add_columns(draft, draft.new_table(other.sheet, other.rows, _title(draft, other)), other)
+            _add_columns(
+                draft, draft.new_table(other.sheet, other.rows, _title(draft, other)), other, other.rows.start
+            )
     _lift_waiting(draft)
     for count, place in enumerate(_results(draft, others)):
         single = draft.single(place)
@@ -44,8 +48,8 @@ def keep_slips(draft: Draft, column: Column) -> None:
     _lift_waiting(draft)
 
 
-def _add_columns(draft: Draft, table: Table, region: Region) -> list[Column]:
-    columns = [draft.column(table, (region.sheet, region.rows.start, at)) for at in region.columns]
+def _add_columns(draft: Draft, table: Table, region: Region, top: int) -> list[Column]:
+    columns = [draft.column(table, (region.sheet, top, at)) for at in region.columns]
     for column in columns:
         column.is_result = True
         random_columns.mark_counter(draft, column)
@@ -75,7 +79,7 @@ def _sums_up(draft: Draft, region: Region) -> bool:
 
 def _results(draft: Draft, others: list[Region]) -> list[Place]:
     """The single formulas that rest on the lifted tables, column by column."""
-    tables = [region for region in others if region.is_random or len(region.rows) > _LONGEST_SUMMARY]
+    tables = [region for region in others if not _may_list_statistics(draft, region)]
     sheets = sorted(draft.source.sheets, key=lambda sheet: sheet != draft.main.sheet)
     loose = [place for sheet in sheets for place in _loose_formulas(draft, sheet, [draft.region, *tables])]
     waiting = {place: list(draft.source.blocks_read(place)) for place in loose[:_MOST_LOOSE_CELLS]}
@@ -84,6 +88,11 @@ def _results(draft: Draft, others: list[Region]) -> list[Place]:
         reached, found = list(map(Block.of, readers)), found + readers
         waiting = {place: blocks for place, blocks in waiting.items() if place not in readers}
     return sorted(found, key=lambda place: (sheets.index(place[0]), place[2], place[1]))
+
+
+def _may_list_statistics(draft: Draft, region: Region) -> bool:
+    longest = _LONGEST_SUMMARY if region.sheet == draft.main.sheet else _LONGEST_ELSEWHERE
+    return not region.is_random and len(region.rows) <= longest
 
 
 def _any_meet(blocks: list[Block], others: list[Block]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from tablegen.errors import InputError, Message, Sentence, Setting
 from tablegen.lifting import report
@@ -19,6 +20,7 @@ from tablegen.lifting.trials import Trial
 from tablegen.reading import Book
 
 _FEWEST_ROWS = 4
+_MOST_CANDIDATES = 30  # the largest tables, each of which is weighed against all others
 _UNNAMED_SHEET = re.compile(
     r"(sheet|hoja|planilha|folha|feuil|tabelle|foglio|лист|ورقة)?\s*\d*|simulation", re.IGNORECASE
 )
@@ -63,6 +65,7 @@ def lift(content: bytes, book: Book, title: str, sheet: str | None = None) -> Li
     """The scenario of the likeliest table, on `sheet` if that is given. None if no formula is dragged."""
     source = Source(content, book)
     regions = [region for name in source.sheets for region in regions_of(source, name)]
+    regions.sort(key=lambda region: -region.weight)
     if not (region := _likeliest(source, regions, sheet)):
         return None
     others = [other for other in regions if other is not region]
@@ -80,7 +83,7 @@ def lift(content: bytes, book: Book, title: str, sheet: str | None = None) -> Li
         *report.about_parts(draft, parts),
         *report.differences(draft, proof),
         *report.left_parts(draft, parts),
-        *report.left_elsewhere(draft, parts, others, left_charts),
+        *report.left_elsewhere(draft, others, left_charts),
         *on_length,
         *([] if sheet else _on_other_sheets(other_sheets)),
     ]
@@ -90,12 +93,13 @@ def lift(content: bytes, book: Book, title: str, sheet: str | None = None) -> Li
 
 def _likeliest(source: Source, regions: list[Region], sheet: str | None) -> Region | None:
     def rank(region: Region) -> tuple[bool, bool, int]:
-        return not source.sheets[region.sheet].hidden, not region.follows(regions), region.weight
+        weight = sum(table.weight for table in (region, *region.feeders(regions)))
+        return not source.sheets[region.sheet].hidden, not region.follows(regions), weight
 
     tables = (
         region for region in regions if len(region.rows) >= _FEWEST_ROWS and sheet in (None, region.sheet)
     )
-    return max(tables, key=rank, default=None)
+    return max(islice(tables, _MOST_CANDIDATES), key=rank, default=None)
 
 
 def _scenario(draft: Draft, parts: list[Part], file_title: str) -> Data:

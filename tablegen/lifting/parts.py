@@ -88,9 +88,10 @@ class Column(Part):
     def may_hold_text(self) -> bool:
         return any('"' in form.formula or isinstance(form.tree, str) for form in self.forms)
 
-    def is_empty(self, row: int) -> bool:
-        """Whether one of its rows, counted from 0, holds no number in the lab because its cell is empty."""
-        return self.blank_is_text and any(row in form.rows for form in self.forms if form.tree is None)
+    @property
+    def blank_rows(self) -> set[int]:
+        """Those that are empty or hold a dash in the workbook, counted from 0."""
+        return {row for form in self.forms if form.tree is None and not form.formula for row in form.rows}
 
     @property
     def blank_is_text(self) -> bool:

@@ -12,7 +12,7 @@ from tablegen.lifting.lift import Lifted
 from tablegen.lifting.parts import Data, Part, Single, of_kind
 from tablegen.lifting.queue_candidates import candidates, main_columns
 from tablegen.lifting.report import listed
-from tablegen.lifting.scenario_data import scenario_data
+from tablegen.lifting.scenario_data import columns_of, scenario_data
 from tablegen.lifting.trials import Trial, key_of, program_of, scaled
 from tablegen.recalculation.cells import same
 from tablegen.rules.evaluate import Values, evaluate
@@ -94,7 +94,9 @@ class _Comparison:
 def _options(queue: Program, part: Part) -> list[str]:
     """The queue's statistics for a single cell, and the columns of its main table for a column."""
     if isinstance(part, Single):
-        return [key for key, entry in queue.entries.items() if not is_column(key) and key[0] != "_"]
+        return [
+            key for key, entry in queue.entries.items() if not is_column(key) and entry.role is Role.ANSWER
+        ]
     return [
         key for key, entry in queue.entries.items() if is_in(key, MAIN) and entry.role is not Role.WORKING
     ]
@@ -119,7 +121,27 @@ def _with_statistics(comparison: _Comparison, data: Data, names: dict[str, str])
         data = data | {"statistics": list(added.values())}
         if not comparison.matches(program_of(data), list(added)):
             raise InputError("a statistic differs in the queue.")
-    return Queue(data, list(_notes(lifted, known)), names)
+    return Queue(_with_layout(lifted, data, known), list(_notes(lifted, known)), names)
+
+
+def _with_layout(lifted: Lifted, data: Data, known: dict[str, str]) -> Data:
+    """The workbook's headings and order, by what each column and statistic has proved to be."""
+    layout = data.get("layout", {})
+    if layout.get("servers") == "blocks":  # Their headings are put together from the servers' names.
+        return data
+    own = {statistic["name"] for statistic in data.get("statistics", ())}
+    titles = {known[part.name]: part.title for part in reversed(lifted.parts) if part.name in known}
+    columns = columns_of(lifted.draft.main, lifted.parts)
+    order = list(
+        dict.fromkeys(["customer", *(known[column.name] for column in columns if column.name in known)])
+    )
+    headings = {name: title for name, title in reversed(titles.items()) if name not in own}
+    arranged = data | {"layout": layout | {"order": order, "headings": headings}}
+    try:
+        program_of(arranged)
+    except InputError:  # as where a heading is also that of another column of the queue
+        return data
+    return arranged
 
 
 def _notes(lifted: Lifted, known: dict[str, str]) -> Iterator[str]:

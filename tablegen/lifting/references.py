@@ -3,12 +3,12 @@
 import ast
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 
 from tablegen.lifting import labels
 from tablegen.lifting.draft import Draft
 from tablegen.lifting.expressions import Rule, call, constant, filled, plus
 from tablegen.lifting.parts import Column, Part, Table
+from tablegen.lifting.random_columns import mark_random
 from tablegen.lifting.source import Block
 from tablegen.lifting.syntax import Area, CannotLift
 from tablegen.reading import ErrorValue
@@ -26,6 +26,12 @@ class Span:
     rows: range | None = None  # counted from 0, where the range does not cover all of that part
     before: int = 0  # cells of the range above the column's first
     outside: tuple[Place, ...] = ()
+
+    @property
+    def lacks_only_blanks(self) -> bool:
+        """Whether the column's other rows are empty or dashes, which add nothing to a sum."""
+        others = set(range(len(self.column.rows))) - set(self.rows or ())
+        return others <= self.column.blank_rows
 
 
 class References:
@@ -79,8 +85,12 @@ class References:
                 if column := self.draft.column_holding(end, tables):
                     return column
         top = row - self.rows[-1]
-        is_in_line = sheet == table.sheet and abs(top - table.rows.start) <= 1
-        return self.draft.column(table, (sheet, table.rows.start if is_in_line else top, at))
+        if sheet == self.host.sheet and abs(top - self.host.rows.start) <= 1:
+            top = self.host.rows.start
+        if top < 1:
+            raise CannotLift("reads a column that starts above the sheet's first row")
+        mark_random(self.draft, column := self.draft.column(table, (sheet, top, at)))
+        return column
 
     def _shifted(self, column: Column, distance: int) -> Rule:
         name = ast.Name(column.name)
@@ -97,6 +107,14 @@ class References:
             name,
             -distance,
         )
+
+    def looking_back(self, cell: Area, rows: Rule) -> Rule:
+        """The cell so many rows above one that moves with the formula."""
+        assert self.table
+        column = self.draft.column(
+            self.table, (self.sheet_of(cell), self.host.rows.start, cell.columns.start)
+        )
+        return filled("previous(a, 0, b)", ast.Name(column.name), plus(rows, -cell.top.row))
 
     def fixed(self, place: Place) -> Rule:
         source = self.draft.source
@@ -251,15 +269,17 @@ class References:
         probes = (filled_rows[len(filled_rows) // 2], filled_rows[0], filled_rows[-1])
         known = (self.draft.column_holding((sheet, row, at)) for row in probes)
         column = next(filter(None, known), None) or self._new_column(sheet, at, filled_rows)
-        inside = [row - column.rows.start for row in filled_rows if row in column.rows]
+        covered = [row - column.rows.start for row in filled_rows if row in column.rows]
+        inside = sorted(set(covered) - column.blank_rows) or covered  # A dash may be 0 in the lab.
         outside = self._numbers_among(
             tuple((sheet, row, at) for row in filled_rows if row not in column.rows)
         )
         if len(outside) > _MOST_LISTED:
             raise CannotLift("reads a range that runs on past the table")
         rows = range(inside[0], inside[-1] + 1)
-        is_whole = all(map(column.is_empty, chain(range(rows.start), range(rows.stop, len(column.rows)))))
-        return Span(column, "all", None if is_whole else rows, column.rows.start - top, outside)
+        span = Span(column, "all", rows, column.rows.start - top, outside)
+        is_whole = len(rows) == len(column.rows) or (column.blank_is_text and span.lacks_only_blanks)
+        return replace(span, rows=None) if is_whole else span
 
     def _new_column(self, sheet: str, at: int, filled_rows: list[int]) -> Column:
         """A column for a range that lies in no table so far."""

@@ -66,7 +66,11 @@ def about_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
 def _said_of(parts: list[Part], words: str, home: str) -> str:
     if len(parts) == 1:
         return f"{parts[0].block.named(home)} ({parts[0].title}) {words}"
-    return f"Each of {listed(part.block.named(home) for part in parts)} {words}"
+    return f"Each of {_parts_named(parts, home)} {words}"
+
+
+def _parts_named(parts: list[Part], home: str) -> str:
+    return ranges_named({place for part in parts for place in part.block.places}, home)
 
 
 def _odd_rows(draft: Draft, column: Column) -> Iterator[str]:
@@ -114,31 +118,29 @@ def left_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
     """Each cause once, with the parts that it stops and those that rest on them."""
     home, causes = draft.main.sheet, dict[str, dict[Part, list[Part]]]()
     for part in (part for part in draft.parts.values() if part.is_result and part not in parts):
-        cause = next(one for one in (part, *draft.with_all_they_read([part])) if one.failure)
-        causes.setdefault(cause.failure, {}).setdefault(cause, []).extend([part] * (part is not cause))
+        for cause in [one for one in (part, *draft.with_all_they_read([part])) if one.failure][:1]:
+            causes.setdefault(cause.failure, {}).setdefault(cause, []).extend([part] * (part is not cause))
     for words, stopped in causes.items():
-        resting = [part.block.named(home) for others in stopped.values() for part in others]
-        also = f" So is what rests on it: {listed(resting)}." if resting else ""
+        resting = [part for others in stopped.values() for part in others]
+        also = f" So is what rests on it: {_parts_named(resting, home)}." if resting else ""
         yield f"{_said_of(list(stopped), words, home)}, and is left out.{also}"
 
 
-def left_elsewhere(
-    draft: Draft, parts: list[Part], others: list[Region], charts: list[Chart]
-) -> Iterator[str]:
+def left_elsewhere(draft: Draft, others: list[Region], charts: list[Chart]) -> Iterator[str]:
     """What else the sheet holds: data tables, other tables and charts."""
     home = draft.main.sheet
     for block in draft.source.data_tables(home):
         yield f"{block.named(home)} is a data table, and is left out. Each student's lab is one more run."
     for region in others:
-        if region.sheet == home and _is_left(draft, parts, region):
+        if region.sheet == home and _is_left(draft, region):
             yield f"{region.block.named(home)} is a second table, and is left out."
     for chart in charts[:_MOST_NAMED]:
         title = f"The chart '{chart.title}'" if chart.title else "A chart without a title"
         yield f"{title} is left out. A lab's charts draw its columns, as lines, bars, dots or a histogram."
 
 
-def _is_left(draft: Draft, parts: list[Part], region: Region) -> bool:
-    """Whether a table varies, and yet none of it was lifted."""
+def _is_left(draft: Draft, region: Region) -> bool:
+    """Whether a table varies, and yet no part was made of it."""
     ends = [(region.sheet, run.rows[-1], run.column) for run in region.runs]
-    is_lifted = any(draft.column_holding(place) in parts or place in draft.singles for place in ends)
+    is_lifted = any(region.meets(part.block) for part in draft.parts.values())
     return not is_lifted and draft.varies(ends)

@@ -19,9 +19,10 @@ def columns_of(table: Table, parts: list[Part]) -> list[Column]:
     columns = [column for column in of_kind(Column, parts) if column.table is table and not column.is_counter]
     stay_together = any("across" in column.reads for column in columns)
 
-    def order(column: Column) -> tuple[int, bool, int, bool]:
+    def order(column: Column) -> tuple[int, bool, int, int, bool]:
         side = 0 if not column.is_added else 1 if column.rules else -stay_together
-        return side, column.sheet == table.sheet, column.at, not column.is_added
+        is_at_home = (column.sheet, column.rows) == (table.sheet, table.rows)
+        return side, is_at_home, column.rows.start, column.at, not column.is_added
 
     return columns if table.is_lookup else sorted(columns, key=order)
 

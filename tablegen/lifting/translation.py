@@ -2,6 +2,7 @@
 
 import ast
 import re
+from dataclasses import replace
 
 from tablegen.lifting.expressions import Rule, all_of, call, constant, constant_in, filled, plus, total
 from tablegen.lifting.lookups import Lookups
@@ -171,6 +172,13 @@ class Translator:
                 return constant(area.top.at(references.sheet_row))
             case "ROWS", (Area() as area,) if table and area.bottom.moves and not area.top.moves:
                 return plus(self.value(Apply("ROW", ())), area.bottom.row - area.top.row + 1)
+            case "OFFSET", (Area() as cell, down, 0.0 | None) if cell.is_cell and references.moves(cell):
+                back = (
+                    down.arguments[0]
+                    if isinstance(down, Apply) and down.name == "negate"
+                    else Apply("negate", (down,))
+                )
+                return references.looking_back(cell, self.number(back))
             case "ROWS" | "COUNTA", (Area() as area,):
                 return self._how_many(area, tree.name == "ROWS")
             case "COUNT", (_, *_):
@@ -225,7 +233,7 @@ class Translator:
                 len(area.columns) == 1 and not area.is_cell and self.references.listed(area) is None
             ):
                 span = self.span(area)
-                if span.rows and not span.outside:
+                if span.rows and not span.outside and (name != "sum" or not span.lacks_only_blanks):
                     return call(
                         _ON_SOME_ROWS[name],
                         self.references.whole(span.column, span.part),
@@ -253,5 +261,6 @@ class Translator:
             return numbers or [constant(0)] * (name in ("sum", "max"))
         rules = []
         for span in references.spans(tree):
+            span = replace(span, rows=None) if name == "sum" and span.lacks_only_blanks else span
             rules += [*map(references.fixed, span.outside), references.range_of(span)]
         return rules

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from tablegen.lifting.calculation import may_run, workbook_of
 from tablegen.lifting.draft import Draft
@@ -24,6 +25,8 @@ class WorkbookCopy:
         self._draft, self._source = draft, draft.source
         self.parts = [part for part in parts if not (part.is_frozen or part.is_added)]
         self._draws: dict[tuple[Part, int], int] = {}  # the column of each on the sheet of draws
+        is_cut = draft.lab_rows < len(draft.main.rows)
+        self._cut = [column.block for column in draft.main.columns.values()] if is_cut else []
         self.values: dict[Place, Value] = dict(self._stored_values())
         self.formulas: dict[Place, str] = {}
         for part in self.parts:
@@ -49,8 +52,7 @@ class WorkbookCopy:
 
     def _stored_values(self) -> Iterator[tuple[Place, Value]]:
         """The typed cells, and what is stored for formulas, which stands where they are not run."""
-        columns, rows = self._draft.main.columns.values(), self._draft.lab_rows
-        cut = {(column.sheet, column.at): column.rows[rows:] for column in columns}
+        cut = {(block.sheet, block.columns.start): block.rows[self._draft.lab_rows :] for block in self._cut}
         for name, sheet in self._source.sheets.items():
             for (row, column), value in sheet.values.items():
                 if row not in cut.get((name, column), ()) and not isinstance(value, ErrorValue):
@@ -85,16 +87,17 @@ class WorkbookCopy:
 
     def _to_last_row(self, formula: str, home: str) -> str:
         """The formula reading the lab's last row, where it read the last of a longer table."""
-        region = self._draft.region
-        last, kept = str(region.rows[-1]), str(region.rows[self._draft.lab_rows - 1])
+        for block in self._cut:
+            if str(block.rows[-1]) in formula:
+                formula = TOKEN.sub(partial(self._moved_up, block, home), formula)
+        return formula
 
-        def moved(token: re.Match[str]) -> str:
-            for read in references(token[0]) if token["area"] else ():
-                if region.meets(Block(self._source.sheet_named(read.sheet or home), read.rows, read.columns)):
-                    return re.sub(rf"(?<=[A-Z$]){last}\b(?!.*!)", kept, token[0])
-            return token[0]
-
-        return TOKEN.sub(moved, formula) if last != kept and last in formula else formula
+    def _moved_up(self, column: Block, home: str, token: re.Match[str]) -> str:
+        last, kept = column.rows[-1], column.rows[self._draft.lab_rows - 1]
+        for read in references(token[0]) if token["area"] else ():
+            if column.meets(Block(self._source.sheet_named(read.sheet or home), read.rows, read.columns)):
+                return re.sub(rf"(?<=[A-Z$]){last}\b(?!.*!)", str(kept), token[0])
+        return token[0]
 
 
 def without_chance(formula: str, cell_for: Callable[[int], str]) -> str:

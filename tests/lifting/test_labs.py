@@ -51,6 +51,15 @@ def test_a_queue_that_is_exact_becomes_one(tmp_path):
     assert len(tablegen.simulate(lift.path).events) == 40
 
 
+def test_a_queue_takes_its_distributions_and_headings_from_the_formulas(tmp_path):
+    data = Lift(tmp_path, QUEUE | {"C3:C21": "=-LN(B{r})/0.25", "F2:F21": "=1+(6-1)*E{r}"}).data
+    assert data["arrivals"] == {"distribution": "exponential", "mean": 4, "inverse": "r"}
+    assert data["service"] == {"distribution": "uniform", "low": 1, "high": 6}
+    headings = data["layout"]["headings"]
+    assert [headings[name] for name in data["layout"]["order"]] == QUEUE["A1:I1"]
+    assert headings["mean_wait"] == "Average wait"
+
+
 @pytest.mark.parametrize("change", [{"G3:G21": "=MAX(D{r},H{p}+1)"}, {"J1": "Cost", "J2:J21": "=I{r}*2"}])
 def test_one_that_a_queue_would_change_keeps_its_formulas(tmp_path, change):
     lift = Lift(tmp_path, QUEUE | change)

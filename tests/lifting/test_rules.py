@@ -207,3 +207,34 @@ def test_headings_formats_totals_and_charts_carry_over(tmp_path):
     assert [cell.value for cell in made["Simulation"][4]] == [cell.value for cell in sheet[9][:6]]
     assert (made["Simulation"]["F5"].number_format, made["Simulation"]["F25"].value[:5]) == ("0.00", "=SUM(")
     assert made["Summary"]["B6"].number_format == "0.0%"
+
+
+def test_tables_of_draws_further_up_join_the_table_that_reads_them(tmp_path):
+    cells = {
+        "A1:C1": ["Customer", "Digits", "Gap"],
+        "A2:A7": list(range(1, 7)),
+        "B2:B7": "=RANDBETWEEN(1,10)",
+    }
+    cells |= {"C2:C7": "=LOOKUP(B{r},$H$1:$H$2,$I$1:$I$2)", "H1:I2": [1, 2, 6, 5], "K1:K50": "=RAND()"}
+    cells |= {"A11:C11": ["Customer", "Time between", "Size"], "A12:A17": list(range(1, 7))}
+    cells |= {f"B{row}:C{row}": [f"=C{row - 10}", f"=B{row}*K{row - 11}"] for row in range(12, 18)}
+    lift = Lift(tmp_path, cells)
+    assert (lift.is_exact, lift.notes) == (True, "")
+    assert lift.rules == {
+        "gap": "gap_distribution(digits)",
+        "time_between": "gap",
+        "size": "time_between * column_k",
+    }
+
+
+def test_an_order_arrives_some_rows_later(tmp_path):
+    lift = Lift(tmp_path, BASE | {"D3:D4": 0, "D5:D12": "=OFFSET(B{r},-$G$1,0)"})
+    assert (lift.rules["tried"], lift.is_exact) == ("0 if n == 2 else previous(x, 0, rate)", True)
+
+
+@pytest.mark.parametrize("first", [None, "-"])
+def test_an_empty_first_cell_stays_out_of_an_average(tmp_path, first):
+    summary = {"I1:J2": ["Mean", "=AVERAGE(D3:D12)", "Total", "=SUM(D3:D12)"]}
+    lift = Lift(tmp_path, BASE | summary | {"D3": first, "D4:D12": "=B{r}*2"})
+    assert (lift.rules["mean"], lift.rules["total"]) == ("average_if(tried, n >= 2)", "sum(tried)")
+    assert lift.is_exact
