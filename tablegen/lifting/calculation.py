@@ -1,6 +1,7 @@
 """Has a spreadsheet calculator work out chosen formulas of the workbook, in a new one that has no others."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 
 import xlsxwriter
@@ -14,6 +15,14 @@ from tablegen.reading.formulas import Place, functions
 from tablegen.recalculation import built_in, office
 from tablegen.recalculation.cells import Cells, NotCalculated
 from tablegen.workbook.worksheet import ExactSheet
+
+
+# In a file, these functions need Excel's prefix, which an .ods file's formulas lack.
+_NEWER = re.compile(r'"[^"]*"|(?<![\w.])([A-Z]+(?:\.[A-Z0-9]+)+|IFS|IFNA|SWITCH|XLOOKUP|CONCAT)\(')
+
+
+def _prefixed(call: re.Match[str]) -> str:
+    return f"_xlfn.{call[0]}" if call[1] else call[0]
 
 
 def may_run(formula: str) -> bool:
@@ -35,7 +44,7 @@ def workbook_of(sheets: Sequence[str], formulas: Mapping[Place, str], values: Ma
         for (sheet, row, column), value in values.items():
             pages[sheet].put(row - 1, column - 1, value, None)
         for (sheet, row, column), formula in formulas.items():
-            pages[sheet].put_formula(row - 1, column - 1, formula[1:], None, 0.0)
+            pages[sheet].put_formula(row - 1, column - 1, _NEWER.sub(_prefixed, formula[1:]), None, 0.0)
     return buffer.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Finds the tables of a sheet: columns down which a formula was dragged over the same rows."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -67,7 +68,8 @@ class Region:
     def weight(self) -> int:
         """How likely it is to be the simulation."""
         uses_its_draws = self.is_random and not all(run.is_bare_draw for run in self.runs)
-        return sum(len(run.rows) for run in self.runs) * _DRAWING_WEIGHT ** (self.draws + uses_its_draws)
+        factors = [_DRAWING_WEIGHT] * (self.draws + uses_its_draws)
+        return sum(len(run.rows) for run in self.runs) * math.prod(factors)
 
     def holds(self, place: Place) -> bool:
         return self.block.holds(place) and place[2] in self.columns
