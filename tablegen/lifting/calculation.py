@@ -16,7 +16,6 @@ from tablegen.recalculation import built_in, office
 from tablegen.recalculation.cells import Cells, NotCalculated
 from tablegen.workbook.worksheet import ExactSheet
 
-
 # In a file, these functions need Excel's prefix, which an .ods file's formulas lack.
 _NEWER = re.compile(r'"[^"]*"|(?<![\w.])([A-Z]+(?:\.[A-Z0-9]+)+|IFS|IFNA|SWITCH|XLOOKUP|CONCAT)\(')
 

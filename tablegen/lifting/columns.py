@@ -12,6 +12,7 @@ from tablegen.lifting.syntax import Area, CannotLift, branches, parsed, whole_dr
 from tablegen.lifting.translation import Translator
 
 _LONGEST_RULE = 1000
+_MOST_CASES = 50  # of other formulas in one column; a rule is too short for more
 
 
 def lift_part(draft: Draft, part: Column | Single) -> None:
@@ -60,6 +61,8 @@ def _take_values(draft: Draft, column: Column) -> None:
 def _rules(draft: Draft, column: Column, pattern: Pattern) -> Data:
     if draft.source.is_an_array(column.place()):
         raise CannotLift("is an array formula")
+    if len(pattern.special) > _MOST_CASES:
+        raise CannotLift("has no one formula")
     rule = _rule_of(draft, column, pattern.usual, pattern.usual.later_rows or [0])
     for form in reversed(pattern.special):
         special = _rule_of(draft, column, form, form.later_rows)

@@ -27,7 +27,8 @@ _USUAL_ROWS = 100
 
 
 class Draft:
-    def __init__(self, source: Source, region: Region) -> None:
+    def __init__(self, source: Source, region: Region, width: int) -> None:
+        """`width` counts the columns of the region and of those that feed it."""
         self.source, self.region, self.names = source, region, Names()
         self.main = Table("", "", region.sheet, region.rows)
         self.tables = [self.main]
@@ -38,7 +39,7 @@ class Draft:
         self.notes: dict[str, list[Part]] = {}  # by their words; each is told only of the parts that stay
         self.takes_new_tables = True  # that vary; one that only a statistic reads is left
         count = len(region.rows)
-        is_short = count <= _MOST_ROWS and count * len(region.columns) <= _MOST_CELLS
+        is_short = count <= _MOST_ROWS and count * width <= _MOST_CELLS
         self.lab_rows = count if is_short else min(count, _USUAL_ROWS)
 
     def add(self, part: AnyPart) -> AnyPart:

@@ -19,8 +19,9 @@ _MOST_LOOSE_CELLS = 2000  # formulas outside every table, among which statistics
 
 def gathered(source: Source, region: Region, others: list[Region]) -> Draft:
     """The draft of the table in `region`. `others` are the workbook's other tables."""
-    draft = Draft(source, region)
-    for joined, top in {region: region.rows.start, **region.feeders(others)}.items():
+    tops = {region: region.rows.start, **region.feeders(others)}
+    draft = Draft(source, region, sum(len(joined.columns) for joined in tops))
+    for joined, top in tops.items():
         random_columns.mark_typed_random(draft, _add_columns(draft, draft.main, joined, top))
     _lift_waiting(draft)
     draft.takes_new_tables = False

@@ -28,6 +28,7 @@ _NO_CHANCE = (
     "No random numbers were found, so all students get the same table. "
     "To vary it, give a column random = true, or an input the key students."
 )
+_NO_RULES = "It has only random numbers, so there is nothing for students to work out yet."
 
 
 @dataclass
@@ -52,7 +53,8 @@ class Lifted:
 
     @property
     def notes(self) -> list[str]:
-        return self.differences if self.is_random else [*self.differences, _NO_CHANCE]
+        asks = any(part.rules and part.is_result for part in self.parts)
+        return self.differences + [_NO_CHANCE] * (not self.is_random) + [_NO_RULES] * (not asks)
 
     @property
     def is_mostly_typed(self) -> bool:

@@ -97,9 +97,8 @@ def _options(queue: Program, part: Part) -> list[str]:
         return [
             key for key, entry in queue.entries.items() if not is_column(key) and entry.role is Role.ANSWER
         ]
-    return [
-        key for key, entry in queue.entries.items() if is_in(key, MAIN) and entry.role is not Role.WORKING
-    ]
+    columns = [key for key in queue.entries if is_in(key, MAIN)]
+    return sorted(columns, key=lambda key: queue.entries[key].role is Role.WORKING)
 
 
 def _are_equal(theirs: list[Value], ours: list[Value]) -> bool:

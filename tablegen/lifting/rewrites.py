@@ -34,6 +34,9 @@ REWRITES = {
     ("SECOND", 1): "mod(round(a * 86400), 60)",
     ("LEFT", 1): "left_text(a, 1)",
     ("RIGHT", 1): "right_text(a, 1)",
+    **{(name, 1): "if_error(0 * text_length(a), 1)" for name in ("ISERROR", "ISERR", "ISNA")},
+    ("ISBLANK", 1): "a == ''",
+    ("N", 1): "a if is_number(a) else 0",
     ("IFNA", 2): "if_error(a, b)",
     ("NORM.S.DIST", 2): "normal_below(a) if b else exp(-a ** 2 / 2) / sqrt(2 * pi())",
     ("NORM.DIST", 4): _NORMAL,
@@ -52,11 +55,11 @@ REWRITES = {
     ("CHISQ.INV", 2): "chi_square_inverse(1 - a, b)",
     ("CONFIDENCE.T", 3): "t_inverse(a, c - 1) * b / sqrt(c)",
 }
-TEXT_FUNCTIONS = ("MID", "LEFT", "RIGHT", "TEXT", "CONCATENATE", "CONCAT", "&")
-# Those that `translation`, `lookups` and `tallies` work out for themselves.
-_OTHERS = """AND AVERAGEIF AVERAGEIFS COUNTA COUNTIF COUNTIFS HLOOKUP IF IFS ISBLANK ISERR ISERROR ISNA MATCH
-N OFFSET OR QUARTILE QUARTILE.INC RAND RANDBETWEEN RANK RANK.EQ REPT ROW ROWS SUMIF SUMIFS SWITCH TEXT TIME
-VLOOKUP XLOOKUP"""
+TAKE_TEXT = ("LEFT", "RIGHT", "ISERROR", "ISERR", "ISNA", "ISBLANK", "N", "IFNA")  # the others take numbers
+TEXT_FUNCTIONS = ("MID", "LEFT", "RIGHT", "TEXT", "CONCATENATE", "CONCAT", "&")  # which give text
+# Those that `translation`, `aggregates`, `lookups` and `tallies` work out for themselves.
+_OTHERS = """AND AVERAGEIF AVERAGEIFS COUNTA COUNTIF COUNTIFS HLOOKUP IF IFS MATCH OFFSET OR QUARTILE
+QUARTILE.INC RAND RANDBETWEEN RANK RANK.EQ REPT ROW ROWS SUMIF SUMIFS SWITCH TEXT TIME VLOOKUP XLOOKUP"""
 _KNOWN = frozenset({*EXCELS_NAMES, *(name for name, _ in REWRITES), *_OTHERS.split()})
 
 

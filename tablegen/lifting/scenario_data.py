@@ -52,6 +52,7 @@ class _Writer:
         self._draft, self._parts, self._totals = draft, parts, totals
         self._rules = [rule for part in parts for rule in part.rules.values()]
         self._uses = uses_of_names(*self._rules)
+        self._listed_titles = Counter(one.title for one in of_kind(Column, parts) if one.table.is_lookup)
         self._distributions = {part.name: part.keys for part in of_kind(Distribution, parts)}
 
     def scenario(self) -> Data:
@@ -87,6 +88,9 @@ class _Writer:
     def _table(self, table: Table) -> Data:
         if not (columns := list(map(self._column, columns_of(table, self._parts)))):
             return {}
+        for keys in columns if table.is_lookup else ():
+            if self._listed_titles[title := keys.get("title", title_of(keys["name"]))] > 1:
+                keys["title"] = f"{title} ({table.title})"  # or the words of a rule would not say which
         counter = table.counter if table.is_lookup else self._draft.counter(table)
         keys = {"name": table.name, "title": table.title, "lookup": table.is_lookup, "rows": len(table.rows)}
         return _given(keys | {"row_name": counter, "columns": columns})

@@ -8,6 +8,7 @@ from typing import Any
 import tomlkit
 
 _WIDTH = 108
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f]")  # which a comment may not hold
 _LIST_OF_NUMBERS = re.compile(r"^(\w+) = \[([-+\d.e, ]+)\]$", re.MULTILINE)
 
 
@@ -15,7 +16,7 @@ def as_toml(data: Mapping[str, Any], comments: Iterable[str] = ()) -> str:
     head = "".join(
         f"# {line}".rstrip() + "\n"
         for comment in comments
-        for line in wrap(" ".join(comment.split()), _WIDTH, subsequent_indent="  ") or [""]
+        for line in wrap(_UNPRINTABLE.sub(" ", comment), _WIDTH, subsequent_indent="  ") or [""]
     )
     body = _LIST_OF_NUMBERS.sub(_wrapped, tomlkit.dumps(data))
     return f"{head}\n{body}".lstrip()

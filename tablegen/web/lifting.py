@@ -8,6 +8,7 @@ from werkzeug.wrappers import Response
 
 from tablegen.commands.page.lab_text import Made, from_upload, text_of
 from tablegen.commands.page.preview import Preview
+from tablegen.errors import TablegenError
 from tablegen.files import write_whole
 from tablegen.web.form_edits import edited
 from tablegen.web.jobs import Progress
@@ -45,7 +46,10 @@ def upload_of(name: str) -> Upload | None:
 def compare(name: str) -> Response | str:
     if not (upload := upload_of(name)) or not upload.made.table:
         return redirect(url_for("labs.lab", name=name))
-    preview = Preview(saved_scenario(name))
+    try:
+        preview = Preview(saved_scenario(name))
+    except TablegenError:  # The lab's own page says what is wrong, and lets it be mended.
+        return redirect(url_for("labs.lab", name=name))
     columns = {shown.name: shown for shown in preview.columns if preview.can_be_asked(shown)}
     return render_template("lifted.html", name=name, upload=upload, columns=columns, preview=preview)
 

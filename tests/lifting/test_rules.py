@@ -71,6 +71,10 @@ def test_a_scenario_reads_as_a_person_would_write_it(tmp_path):
         ("=RANDBETWEEN(A{r},2*A{r})", "n + floor(random_tried * (2 * n - n + 1))"),
         ("=RAND()-RAND()+RANDBETWEEN(-1,1)", "random_tried - random_tried_2 + random_tried_3"),
         ("=RANK(B{r},B$3:B$12)+ROW()", "count_if(all(x) > x) + 1 + (n + 2)"),
+        ('=IF(ISERROR(1/MOD(A{r},2)),N(G$4),_xlfn.IFS(B{r}<0.5,1,TRUE,2))&"x"', None),
+        ("=_xlfn.SWITCH(MOD(A{r},3),0,LOG(8,2),1,MROUND(B{r},0.2),QUARTILE(C$3:C$12,1))", None),
+        ("=_xlfn.XLOOKUP(A{r},$F$5:$F$7,$G$5:$G$7,0,-1)+INDEX($F$5:$G$7,2,1+MOD(A{r},2))", None),
+        ("=HLOOKUP(B{r},{{0,0.5;4,9}},2)*NORMDIST(C{r},0,2,TRUE)+_xlfn.T.INV(B{r},4)+LOGINV(B{r},0,1)", None),
         ("=TIME(8,A{r},0)+CEILING(B{r},0.25)+MOD(A{r},3)", None),
     ],
 )

@@ -5,6 +5,7 @@ import re
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula, DataTableFormula
 
+import tablegen
 from tablegen.errors import InputError
 from tablegen.lifting import opening, rewrites, workbook_copy
 from tablegen.recalculation import built_in, office
@@ -159,3 +160,22 @@ def test_the_likeliest_sheet_is_taken_and_another_can_be_chosen(tmp_path, monkey
     )
     assert "has no sheet 'Dyce'. Did you mean 'Dice'?" in command("new", "stand.xlsx", "--sheet", "Dyce").err
     assert "--sheet: goes only with a workbook" in command("new", "bank", "--sheet", "Dice").err
+
+
+def test_odd_text_stays_text(tmp_path):
+    headings = {
+        "A1:D1": ["if", "{{a}} 'b'\n\\ \"c\"", "Max", "MAX"],
+        "D2:D11": '=IF(C{r}>7,"=it\'s ""up""","#")',
+    }
+    lift = Lift(tmp_path, DICE | headings | {"D5": "x\x7f\ny"})
+    assert [column["title"] for column in lift.columns.values() if "title" in column] == [
+        "if",
+        "{a} 'b' \\ \"c\"",
+        "MAX 2",
+    ]
+    assert set(tablegen.simulate(lift.path, customers=50).customers["max_2"]) == {'=it\'s "up"', "#"}
+    assert tablegen.generate(lift.path, tmp_path / "handout.xlsx", student=True).exists()
+
+
+def test_random_numbers_alone_are_no_lab_yet(tmp_path):
+    assert "nothing for students to work out" in Lift(tmp_path, {"A1:A9": "=RAND()"}).notes

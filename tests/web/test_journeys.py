@@ -195,7 +195,7 @@ def test_show_it_in_class_by_the_keyboard(page, folder):
         page.keyboard.press("ArrowRight")
     expect(page.locator("#says")).to_have_text("Customer 2: Service begins")
     expect(page.locator("#rules")).to_contain_text(
-        "= 5: the later of Arrival Time (1) and the previous Time Service Ends (5)"
+        "= 5: the later of “Arrival Time” (1) and the previous “Time Service Ends” (5)"
     )
     assert [page.locator(part).inner_text() for part in ("#clock", ".line div", ".server div")] == [
         "5",
