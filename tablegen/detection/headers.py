@@ -61,7 +61,6 @@ _LETTERS = str.maketrans({"ة": "ه", "ى": "ي", "ی": "ي", "ک": "ك", "ـ": 
 _ARTICLE = re.compile(r"^(?:[وب]?ال|لل)(?=\w\w)")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|=.*")
 _LONGEST = 200
-_OF_TRADE = ("cost", "demand", "stock", "shortage", "revenue", "salvage", "profit")
 _LEAST_LIKENESS = 0.82  # one letter wrong in six
 
 
@@ -177,101 +176,40 @@ def minutes_in_unit(header: str) -> float | None:
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
-    main = without_asides(header)
-    words = [word for word in _words(main) if not _ideas_of(word) & _MINUTES_IN.keys()]
-    if short := _data()["short"].get("".join(words)):
-        return Meaning(tuple(short), sure=len(short) == 1 and len("".join(words)) > 1)
-    if short := _data()["short"].get("".join(word for word in words if "server" not in _ideas_of(word))):
-        return Meaning(tuple(short))
-    for text in (main, header):
-        roles, sure = _roles(ideas(text))
-        if roles:
-            if roles[0] == OTHER:
-                return Meaning(roles, sure=True)
-            strange = sum(UNKNOWN in _ideas_of(word) for word in _words(text))
-            hedged = "?" in header or ("cumulative" in ideas(header) and roles[0] in OUTCOMES)
-            return Meaning(roles, sure and strange <= 1 and not hedged)
-    if short := next(filter(None, (_data()["short"].get(word) for word in words if word != "at")), None):
-        return Meaning(tuple(short))
-    return Meaning()
+    words = [word for word in _words(without_asides(header)) if not _ideas_of(word) & _MINUTES_IN.keys()]
+    whole, unowned = "".join(words), "".join(word for word in words if "server" not in _ideas_of(word))
+    if short := _short(whole) or _short(unowned):
+        return Meaning(short, sure=len(short) == 1 and len(whole) > 1 and bool(_short(whole)))
+    return _by_ideas(without_asides(header), header) or _by_ideas(header, header) or _by_some_initials(words)
 
 
-def _roles(said: frozenset[str]) -> tuple[tuple[str, ...], bool]:
-    if (
-        said & {"foreign", "probability", "average", "greatest", "event", "lost", "ranked", *_OF_TRADE}
-        and "random" not in said
-    ):
-        return (OTHER,), True
-    if "random" in said:
-        return ("random",), "number" in said or "time" not in said
-    if "number" in said and said & {"queue", "system", "wait", "begin", "end"} and "time" not in said:
-        return (OTHER,), True
-    for reader in (_outcome, _moment, _input):
-        if found := reader(said):
-            return found
-    return (), False
+def _short(word: str) -> tuple[str, ...]:
+    return tuple(_data()["short"].get(word, ()))
 
 
-def _outcome(said: frozenset[str]) -> tuple[tuple[str, ...], bool] | None:
-    timed = bool(said & {"time", "duration", "wait"})
-    if said & {"begin", "end", "arrival"} and not said & {"wait", "idle"}:
-        return None
-    plain = not said & {"begin", "end", "total", "state", "clock", "previous", "next"}
-    if "idle" in said:
-        return (
-            (("wait", "idle"), False) if "customer" in said and "server" not in said else (("idle",), plain)
-        )
-    if "system" in said:
-        if "state" in said:
-            return ("idle",), False
-        return ("time_in_system",), timed and "queue" not in said
-    if "wait" in said:
-        if "server" in said and not said & {"customer", "queue"}:
-            return ("idle", "wait"), False
-        if "total" in said or "service" in said:
-            return ("wait", "time_in_system"), False
-        return ("wait",), plain
-    if "queue" in said:
-        return ("wait",), timed and plain
-    return (("wait",), False) if {"customer", "state"} <= said else None
+def _by_ideas(text: str, header: str) -> Meaning | None:
+    said = _roles(ideas(text))
+    strange = sum(UNKNOWN in _ideas_of(word) for word in _words(text))
+    is_hedged = strange > 1 or "?" in header or ("cumulative" in ideas(header) and said.first in OUTCOMES)
+    return Meaning(said.roles, said.sure and (said.first == OTHER or not is_hedged)) if said.roles else None
 
 
-def _moment(said: frozenset[str]) -> tuple[tuple[str, ...], bool] | None:
-    if "interarrival" in said or ("between" in said and not said & {"service", "end", "begin", "free"}):
-        if "cumulative" in said:
-            return ("arrival",), False
-        return ("interarrival",), bool(said & {"interarrival", "arrival"})
-    if "free" in said or ("previous" in said and "end" in said):
-        return ("free", "idle", "end"), False
-    if "between" in said:
-        return None
-    if "begin" in said or "end" in said:
-        return tuple(role for role in ("begin", "end") if role in said), not {"begin", "end"} <= said
-    if "arrival" in said:
-        return ("arrival", "interarrival"), not said & {"next", "number", "previous", "duration", "code"}
-    return None
+def _by_some_initials(words: list[str]) -> Meaning:
+    return Meaning(next(filter(None, (_short(word) for word in words if word != "at")), ()))
 
 
-def _input(said: frozenset[str]) -> tuple[tuple[str, ...], bool] | None:
-    timed = bool(said & {"time", "duration"})
-    if said & {"service", "duration"}:
-        if said & {"code", "number"} and not timed:
-            return ("code",), False
-        if "total" in said or "cumulative" in said:
-            return ("service", "time_in_system"), False
-        if said & {"server", "those"} and not timed:
-            return ("server", "service"), False
-        return (("begin", "service"), False) if "clock" in said else (("service",), timed)
-    if "total" in said and timed:
-        return ("time_in_system",), False
-    if "server" in said:
-        # "Server" may also be the second half of "Waiting time: Customer, Server".
-        return (("service", "idle"), False) if timed or "state" in said else (("server", "idle"), True)
-    if "clock" in said:
-        return ("arrival",), False
-    if said & {"customer", "number"} and not timed:
-        return ("customer",), False
-    return None
+def _roles(said: frozenset[str]) -> Meaning:
+    """By the first line of [queue_headers] that fits."""
+    lines = (line for pattern, line in _data()["queue_headers"].items() if _fits(said, pattern))
+    line = next(lines, "")
+    return Meaning(tuple(line.rstrip("?").split()), sure=bool(line) and not line.endswith("?"))
+
+
+def _fits(said: frozenset[str], pattern: str) -> bool:
+    """Each word of the pattern is an idea that must be there, a|b for either, or -a for one that must not."""
+    return all(
+        said.isdisjoint(word.lstrip("-").split("|")) == word.startswith("-") for word in pattern.split()
+    )
 
 
 def stock_role(header: str) -> str:
@@ -280,5 +218,5 @@ def stock_role(header: str) -> str:
     if "random" in ideas(header):
         return ""
     return _data()["short_stock"].get("".join(_words(without_asides(header)))) or next(
-        (role for needed, role in _data()["stock_headers"].items() if said.issuperset(needed.split())), ""
+        (role for needed, role in _data()["stock_headers"].items() if _fits(said, needed)), ""
     )

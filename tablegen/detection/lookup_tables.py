@@ -97,12 +97,16 @@ def _bands_in(page: Page, column: int, rows: range) -> Iterator[Bands]:
     numbers = [page.numbers[row, column] for row in rows]
     yield from _from_first_digits(numbers, [page.numbers.get((row, column + 1)) for row in rows])
     for whole in (1, 100, 1000):
-        shares = [number / whole for number in numbers]
-        yield from _from_totals(list(accumulate(shares)), [share for share in shares if share])
-        yield from _from_totals(shares, [share for share in shares if share and share != 1])
-        starts = [share for share in shares if share < 1]
-        if numbers[0] == 0 and starts[-1] > 0.3 and _never_falls(starts):
-            yield _between([*starts, 1.0])
+        yield from _from_shares([number / whole for number in numbers])
+
+
+def _from_shares(shares: list[float]) -> Iterator[Bands]:
+    above_zero = list(filter(None, shares))
+    yield from _from_totals(list(accumulate(shares)), len(above_zero))
+    yield from _from_totals(shares, len(above_zero) - above_zero.count(1))
+    starts = [share for share in shares if share < 1]
+    if shares[0] == 0 and starts[-1] > 0.3 and _never_falls(starts):
+        yield _between([*starts, 1.0])
 
 
 def _from_first_digits(starts: list[float], beside: list[float | None]) -> Iterator[Bands]:
@@ -118,10 +122,10 @@ def _from_first_digits(starts: list[float], beside: list[float | None]) -> Itera
         yield Bands(tuple(zip(starts, [*ends, last], strict=True)), stated=True)
 
 
-def _from_totals(totals: list[float], telling: list[float]) -> Iterator[Bands]:
+def _from_totals(totals: list[float], telling: int) -> Iterator[Bands]:
     """Up to where they reach 1. A sum may follow that, or padding, but no more of the `telling` numbers."""
     count = next((count for count, total in enumerate(totals, 1) if abs(total - 1) < 0.0051), 0)
-    if count > max(1, len(telling) - 2) and totals[0] >= 0 and _never_falls(totals[:count]):
+    if count > max(1, telling - 2) and totals[0] >= 0 and _never_falls(totals[:count]):
         yield _between([0.0, *totals[: count - 1], 1.0])
 
 

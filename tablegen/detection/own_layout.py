@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from tablegen.detection.headers import ideas
+from tablegen.detection.headers import OUTCOMES, ideas
 from tablegen.detection.own_distributions import Data
 from tablegen.detection.summary_cells import SummaryCell
 from tablegen.detection.tables import FoundTable
@@ -13,59 +13,66 @@ from tablegen.scenario.numbers import Numbers
 from tablegen.scenario.validation import validate
 from tablegen.tables.build import build_model
 
-_OPTIONAL = ("wait", "time_in_system", "idle")
 
+class Layout:
+    """That of the scenario `data`. `places` gives the sheet's column for each name in it."""
 
-def layout_of(
-    table: FoundTable, data: Data, places: Mapping[str, int], statistics: Sequence[SummaryCell]
-) -> tuple[Data, list[str]]:
-    """The layout, and the headings of the columns that have no place in it.
+    def __init__(self, table: FoundTable, data: Data, places: Mapping[str, int]) -> None:
+        self._table, self._region, self._scenario = table, table.region, data
+        self.data = Data()
+        self._usual = self._model(self.data)
+        counter, *self._names = (column.name for column in self._usual.tables[MAIN].columns)
+        self._columns = {name: places[name] for name in self._names if places.get(name)}
+        self._carried = {self._region.counter, *self._columns.values()}
+        if table.stages and table.stages[0].is_in_blocks and self._take(servers="blocks"):
+            self._add_blocks()
+        order = [counter, *sorted(self._columns, key=self._columns.__getitem__)]
+        self._take(order=order)
+        self._columns = {counter: self._region.counter or 0} | {
+            name: self._columns[name] for name in order[1:]
+        }
 
-    `places` gives the sheet's column for each name in the scenario `data`.
-    """
-
-    def model_of(layout: Data) -> Model:
-        scenario = validate(data | {"layout": layout}, "its scenario")
+    def _model(self, layout: Data) -> Model:
+        scenario = validate(self._scenario | {"layout": layout}, "its scenario")
         return build_model(scenario, Numbers(scenario.seed))
 
-    def take(**change: object) -> None:
+    def _take(self, **change: object) -> bool:
         """Unless it is refused, as when two columns would have one heading."""
         try:
-            model_of(layout | change)
+            self._model(self.data | change)
         except InputError:
-            return
-        layout.update(change)
+            return False
+        self.data.update(change)
+        return True
 
-    region, layout, model = table.region, Data(), model_of({})
-    counter, *names = (column.name for column in model.tables[MAIN].columns)
-    columns = {name: places[name] for name in names if places.get(name)}
-    taken = {region.counter, *columns.values()}
-    if table.stages and table.stages[0].is_in_blocks:
-        take(servers="blocks")
-    if layout:
-        services = [column for column in table.edges.columns if region.meaning(column).says("service")]
-        columns = ({"service": services[0]} if services else {}) | columns
-        taken |= {*services, *(c for one in table.parts[0].roles.values() if one.picks for c in one.columns)}
-    take(order=(order := [counter, *sorted(columns, key=columns.__getitem__)]))
-    columns[counter] = region.counter or 0
-    servers = table.parts[0].servers.names if "servers" in layout else ()
-    headings = {name: _without(servers, region.headers.get(columns[name], "")) for name in order}
-    for cell in statistics:
-        if cell.is_clear and cell.column is None and cell.name in model.figures:
-            headings[cell.name] = cell.label.strip(" :=")
-    usual = {
-        entry.name: entry.header
-        for key, entry in model.entries().items()
-        if key in (entry.name, f"{MAIN}.{entry.name}")
-    }
-    for name, heading in headings.items():
-        if heading and heading != usual[name]:
-            take(headings=layout.get("headings", {}) | {name: heading})
-    for name in _OPTIONAL:
-        if name in names and name not in columns:
-            take(leave_out=[*layout.get("leave_out", ()), name])
-    others = (region.headers[column] for column in table.edges.columns if column not in taken)
-    return layout, list(filter(None, others))
+    def _add_blocks(self) -> None:
+        services = [
+            column for column in self._table.edges.columns if self._region.meaning(column).says("service")
+        ]
+        self._columns = ({"service": services[0]} if services else {}) | self._columns
+        self._carried.update(services, self._table.stages[0].columns)
+
+    def add_headings(self, statistics: Sequence[SummaryCell]) -> None:
+        """The table's own, where they differ; and it leaves out the optional columns that the table lacks."""
+        servers = self._table.parts[0].servers.names if "servers" in self.data else ()
+        headings = {
+            f"{MAIN}.{name}": _without(servers, self._region.headers.get(at, ""))
+            for name, at in self._columns.items()
+        }
+        headings |= {
+            cell.name: cell.label.strip(" :=") for cell in statistics if cell.is_clear and not cell.column
+        }
+        usual = self._usual.entries()
+        for key in (key for key in headings if key in usual and headings[key] not in ("", usual[key].header)):
+            self._take(headings=self.data.get("headings", {}) | {usual[key].name: headings[key]})
+        for name in sorted({*OUTCOMES}.intersection(self._names) - self._columns.keys(), key=OUTCOMES.index):
+            self._take(leave_out=[*self.data.get("leave_out", ()), name])
+
+    @property
+    def left_behind(self) -> list[str]:
+        """The headings of the columns that have no place in it."""
+        others = (column for column in self._table.edges.columns if column not in self._carried)
+        return list(filter(None, map(self._region.headers.get, others)))
 
 
 def server_in(heading: str, name: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tablegen.detection.headers import INVENTORY, ideas
 from tablegen.detection.own_distributions import Data, DrawnColumn, plain
-from tablegen.detection.own_layout import layout_of, server_in
+from tablegen.detection.own_layout import Layout, server_in
 from tablegen.detection.tables import QUEUE, Finder, FoundTable, Part
 from tablegen.detection.time_scales import Array
 from tablegen.engine.run import run
@@ -47,12 +47,11 @@ def drafted(finder: Finder, tables: Sequence[FoundTable], title: str) -> Drafted
         draft.add_queue()
     else:
         draft.add_stock()
-    layout, others = layout_of(
-        table, draft.data, draft.columns, finder.summary_cells(table, table.parts[0], tables)
-    )
-    if others:
+    layout = Layout(table, draft.data, draft.columns)
+    layout.add_headings(finder.summary_cells(table, table.parts[0], tables))
+    if others := layout.left_behind:
         draft.doubts.append(f"These columns were not carried over: {'; '.join(others)}.")
-    return Drafted(draft.data | {"layout": layout}, draft.doubts)
+    return Drafted(draft.data | {"layout": layout.data}, draft.doubts)
 
 
 class _Draft:

@@ -90,27 +90,33 @@ def _varied(rules: Sequence[str]) -> list[str]:
 
 
 def with_summary(reading: Reading, region: Region, cells: Sequence[SummaryCell], servers: int) -> Reading:
-    """With a figure for each cell that is meant as a statistic of this table. Averages may rest on totals."""
-    right: list[SummaryCell] = []
-    for cell in (cell for cell in cells if cell.column and cell.subject not in SUMMED):
-        numbers = np.nan_to_num(region.numbers(cell.column or 0)[-reading.program.tables[MAIN].rows :])
-        reading = reading.given(cell.subject, numbers.tolist(), region.headers[cell.column or 0])
-    for are_totals in (True, False):
+    """With a figure for each cell that is meant as a statistic of this table."""
+    reading, right = _with_unread_columns(reading, region, cells), list[SummaryCell]()
+    totals = [cell for cell in cells if cell.kind == "total"]
+    # Averages may rest on totals, even on wrong ones. A bare number may be either, so it is tried as both.
+    for tried, due in ((totals, [cell for cell in totals if cell.is_clear]), (cells, cells)):
         judge = _Statistics(reading, region, servers)
-        fits = {cell: judge.fitting(cell) for cell in cells if (cell.kind == "total") == are_totals}
-        for cell, fit in fits.items():
-            if fit:
+        for cell in tried:
+            if not _has_figure(reading, cell) and (fit := judge.fitting(cell)):
                 right.append(cell)
                 reading = _with_figure(reading, cell, *fit)
-        for cell in cells:
-            is_due = cell in fits if cell.is_clear else not are_totals
-            if is_due and not _has_figure(reading, cell):
-                reading = judge.with_departure(reading, cell, right)
-    unmatched = dict.fromkeys(cell.page.cell(*cell.place) for cell in cells if not _has_figure(reading, cell))
+        for cell in due:
+            reading = judge.with_departure(reading, cell, right)
+    return _naming_the_rest(reading, cells)
+
+
+def _with_unread_columns(reading: Reading, region: Region, cells: Sequence[SummaryCell]) -> Reading:
+    for cell in cells:
+        if cell.column and cell.subject not in SUMMED:
+            numbers = np.nan_to_num(region.numbers(cell.column)[-reading.program.tables[MAIN].rows :])
+            reading = reading.given(cell.subject, numbers.tolist(), region.headers[cell.column])
+    return reading
+
+
+def _naming_the_rest(reading: Reading, cells: Sequence[SummaryCell]) -> Reading:
+    rest = spans({cell.page.cell(*cell.place) for cell in cells if not _has_figure(reading, cell)})
     return (
-        reading.leaving(f"Figures that may be settings, or of something else: {spans(unmatched)}.")
-        if unmatched
-        else reading
+        reading.leaving(f"Figures that may be settings, or of something else: {rest}.") if rest else reading
     )
 
 
@@ -163,7 +169,7 @@ class _Statistics:
         """With a cell that no rule gives: as a departure, if it is meant as this statistic."""
         rule, _ = next(self._results(cell), ("", 0))
         is_asked = cell.is_asked and cell.name not in reading.sources
-        if not rule or not (is_asked or self._is_meant(cell, right)):
+        if _has_figure(reading, cell) or not rule or not (is_asked or self._is_meant(cell, right)):
             return reading
         reading = _with_figure(reading, cell, rule, _values(reading, cell)[0])
         why = "" if is_asked or self._is_undivided(cell) else self._doubt(cell)
@@ -258,8 +264,6 @@ def _has_figure(reading: Reading, cell: SummaryCell) -> bool:
 
 
 def _with_figure(reading: Reading, cell: SummaryCell, rule: str, value: float) -> Reading:
-    if _has_figure(reading, cell):
-        return reading
     is_shared = cell.name in reading.model.figures or "stated_server" in rule
     name = f"{cell.name}_{len(reading.sources)}" if is_shared else cell.name
     title = " ".join(cell.label.split()).rstrip(":= ")
