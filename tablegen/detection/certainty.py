@@ -21,7 +21,9 @@ _DECIMALS = frozenset(map(float, range(10)))
 _LENGTHS = ("wait", "time_in_system", "idle")
 _UNNAMED = "Its header does not say what this column is, so it may hold something else."
 _OWN_FORMULA = "Its formula reads more than the usual rule does, so it may be of another model."
+_OWN_POLICY = "Its formula is the same all the way down, so the table may have a policy of its own."
 _OWN_RULE = "So many of its cells differ that the column may have a rule of its own."
+_STRANGE_ROW = "So much differs in this row that it may be a total, or a starting state."
 _OTHER_COLUMNS = "Another column is in question too, so the table may be of another model."
 
 
@@ -29,25 +31,42 @@ def questions_in(reading: Reading) -> dict[CellId, str]:
     """The departing cells that are questions, each with why it may be meant."""
     doubts = {key: _doubt(reading, key) for key in reading.wrong}
     doubted = sum(is_column(key) for key, why in doubts.items() if why)
-    for key in doubts:
-        if doubted and not doubts[key] and not _stands_among_doubts(reading, key, doubted):
-            doubts[key] = _OTHER_COLUMNS
-    return {(key, row): why for key, why in doubts.items() if why for row in _possible_rows(reading, key)}
+    questions = _of_strange_ends(reading)
+    for key, why in doubts.items():
+        if why or (doubted and not _stands_among_doubts(reading, key, doubted)):
+            questions |= {(key, row): why or _OTHER_COLUMNS for row in _possible_rows(reading, key)}
+    return questions
+
+
+def _of_strange_ends(reading: Reading) -> dict[CellId, str]:
+    """The cells of a first or last row in which much departs."""
+    ends = (0, reading.program.tables[MAIN].rows - 1)
+    rows = [
+        [(key, row) for key in reading.wrong if is_column(key) and row in reading.wrong[key]] for row in ends
+    ]
+    return {cell: _STRANGE_ROW for cells in rows if len(cells) > thresholds.SLIPS for cell in cells}
 
 
 def _doubt(reading: Reading, key: str) -> str:
     """Why a column may be meant as it stands. None is needed for a few slips, or for one wrong rule."""
-    source, dragged = reading.sources[key], _dragged_formulas(reading, key)
+    source = reading.sources[key]
     if source.is_stated:
         return ""
     if key in reading.doubts or not is_column(key):
         return reading.doubts.get(key, "")
-    are_few = len(_possible_rows(reading, key)) <= _most_slips(reading, key)
-    if not source.is_named:
-        return "" if are_few and not dragged else _UNNAMED
-    if not all(_is_plain(reading, cell) for cell in dragged):
-        return _OWN_FORMULA
-    return "" if are_few or dragged or _has_a_usual_mistake(reading, key) else _OWN_RULE
+    if dragged := _dragged_formulas(reading, key):
+        return _doubt_of_formulas(reading, key, dragged) if source.is_named else _UNNAMED
+    if len(_possible_rows(reading, key)) <= _most_slips(reading, key):
+        return ""
+    return _UNNAMED if not source.is_named else "" if _has_a_usual_mistake(reading, key) else _OWN_RULE
+
+
+def _doubt_of_formulas(reading: Reading, key: str, dragged: list[CellId]) -> str:
+    if key in reading.drawn:
+        return ""
+    if reading.is_inferred:
+        return "" if _has_a_usual_mistake(reading, key) else _OWN_POLICY
+    return "" if all(_is_plain(reading, cell) for cell in dragged) else _OWN_FORMULA
 
 
 def _stands_among_doubts(reading: Reading, key: str, doubted: int) -> bool:
@@ -107,18 +126,10 @@ def _is_plain(reading: Reading, cell: CellId) -> bool:
 
     One that reads a set-up time, or has a number in it, belongs to a model that we do not know.
     """
-    formula = reading.located.formulas[cell]
-    if cell[0] in reading.drawn:
-        return True
-    if not functions(formula) <= _PLAIN_FUNCTIONS:
-        return False
-    if reading.reads_parameters:
-        return all(_is_own_column(reading, cell, read) for read in references(formula) if read.moves)
-    row = reading.located.places[cell][1]
-    return constants(formula) <= _plain_numbers(reading, cell) and all(
-        _is_own_column(reading, cell, read) and _is_beside(read, row)
-        for read in references(formula, reading.book.names)
-    )
+    formula, row = reading.located.formulas[cell], reading.located.places[cell][1]
+    reads = references(formula, reading.book.names)
+    is_simple = functions(formula) <= _PLAIN_FUNCTIONS and constants(formula) <= _plain_numbers(reading, cell)
+    return is_simple and all(_is_own_column(reading, cell, read) and _is_beside(read, row) for read in reads)
 
 
 def _is_beside(read: Reference, row: int) -> bool:

@@ -48,7 +48,7 @@ class Reading:
     doubts: Mapping[str, str] = field(default_factory=dict)  # why a column may be meant as it stands, by key
     helpers: frozenset[tuple[str, int]] = frozenset()  # other columns that a plain formula may read
     drawn: Mapping[str, Sequence[Lookup]] = field(default_factory=dict)  # the file's own tables, by key
-    reads_parameters: bool = False  # whether its rules do, so that a plain formula may too
+    is_inferred: bool = False  # its parameters and policy are worked out from the rows, not known
 
     def changed(self, key: str, **fields: Any) -> "Reading":
         return replace(self, model=self.model.with_changes({key: fields}))

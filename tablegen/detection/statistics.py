@@ -139,10 +139,12 @@ class _Statistics:
             return _varied(definitions(cell.name, self._servers) + _looser_meanings(cell, self._servers))
         # Only one server's share stands above it.
         own = f"stated_server == {series.columns.index(cell.column) + 1}"
-        total = f"sum_if(stated_{cell.subject}, {own})"
-        return (
-            [total] if cell.kind == "total" else [f"{total} / count_if({own})", f"{total} / count(customer)"]
-        )
+        counts = ["1"] if cell.kind == "total" else [f"count_if({own})", "count(customer)"]
+        return [
+            f"sum_if({column}, {own}) / {count}".removesuffix(" / 1")
+            for count in counts
+            for column in (f"stated_{cell.subject}", cell.subject)
+        ]
 
     def _results(self, cell: SummaryCell) -> Iterator[tuple[str, float]]:
         """What each rule gives, from the cells as they stand and as they should be."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tablegen.detection.draws import Listed
 from tablegen.detection.headers import INVENTORY, NEWSVENDOR
 from tablegen.detection.ordering import Ledger
 from tablegen.detection.queue_models import SHEETS
@@ -122,7 +123,7 @@ def _base(book: Book, region: Region, kind: str, roles: Roles, stock: str = "beg
     model = Model("", SHEETS, [table]).with_changes(
         {f"{MAIN}.{name}": _MORE.get(name, {}) for name in _FROM_TEMPLATE[kind]}
     )
-    reading = Reading(book, model, reads_parameters=True)
+    reading = Reading(book, model, is_inferred=True)
     unknown = [row for row in rows if not roles["demand"].filled[row] or row in region.after_gaps]
     for role, series in roles.items():
         source = source_of(region, series, role, rows)
@@ -177,7 +178,12 @@ def _with_deliveries(reading: Reading, policy: _Policy) -> tuple[Reading, Ledger
     rise = np.where(rise < 0, np.fmax(rise, shown["beginning"] - previous(left)), rise)
     is_taken_off = {"": none, "deliveries": rise != 0, "all": none + 1}[policy.owed_is_taken_off]
     seen = shown.get("received", rise + np.nan_to_num(previous(owed)) * is_taken_off)
-    ledger = Ledger(shown["ending"], owed, seen, shown.get("order", none), shown.get("lead"))
+    orders = shown.get("order", none)
+    # Some tables repeat an order until it comes.
+    is_repeated = (orders > 0) & (orders == previous(orders))
+    is_repeated &= 3 * is_repeated.sum() > np.count_nonzero(orders)
+    reading = reading.taking("order", np.flatnonzero(is_repeated).tolist())
+    ledger = Ledger(shown["ending"], owed, seen, orders * ~is_repeated, shown.get("lead"))
     delivers = (ledger.due > 0) | ((rise < 0) & (shown["beginning"] < 0))
     reading = reading.given("delivers", (delivers * 1.0).tolist(), "Delivery")
     return ledger.with_deliveries(reading), ledger
@@ -266,3 +272,11 @@ class Dealer:
         how_many = f"{self._bought[0]:g} are" if np.ptp(self._bought) == 0 else "Each day's are"
         reading = reading.assuming(f"{how_many} bought at {cost:g} and sold at {price.each:g}.")
         return reading.under_own_conventions()
+
+
+def doubting_extras(reading: Reading, others: Sequence[Listed]) -> Reading:
+    """With a doubt for each column that departs on just the days on which an unread one is not 0."""
+    for key, column in product(reading.wrong, others):
+        if reading.wrong[key] == np.flatnonzero(_numbers(column.values)).tolist():
+            reading = reading.doubting(key, f"It may take {column.header or 'another column'} into account.")
+    return reading

@@ -1,6 +1,5 @@
 """Finds the tables of a workbook, each with the reading of it that holds best."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -22,7 +21,7 @@ from tablegen.detection.regions import Region, find_regions
 from tablegen.detection.runs import runs, stock_runs, visits
 from tablegen.detection.statistics import SUMMED
 from tablegen.detection.stock_columns import is_of_payoffs, stock_roles
-from tablegen.detection.stock_readings import Dealer, inventory_reading
+from tablegen.detection.stock_readings import Dealer, doubting_extras, inventory_reading
 from tablegen.detection.summary_cells import ROWS_BENEATH, SummaryCell, cells_beneath, labelled_cells
 from tablegen.detection.table_ends import FEWEST_ROWS, with_last_arrivals, without_summary
 from tablegen.detection.table_kinds import event_column, has_queue_headers, is_a_queue
@@ -68,17 +67,20 @@ class Finder:
 
     def summary_cells(self, table: FoundTable, part: Part, tables: Sequence[FoundTable]) -> list[SummaryCell]:
         """The totals under a part's columns, and the labelled statistics that can be of no other table."""
+        if table.region.is_a_part or table.region.is_a_run:
+            return []
         neighbours = [
             other for other in tables if other.region.page is table.region.page and other is not table
         ]
-        cells = list(_totals(table, part, neighbours))
-        if len(table.parts) > 1 or table.region.is_a_part or table.region.is_a_run:
-            return cells
+        cells = [] if any(_stands_right_under(other, table) for other in neighbours) else _totals(table, part)
+        return cells + [
+            cell for cell in self._labelled(table, tables) if _is_its_own(cell, table, neighbours)
+        ]
+
+    def _labelled(self, table: FoundTable, tables: Sequence[FoundTable]) -> Iterator[SummaryCell]:
         pages = self.pages if len(tables) == 1 and not table.region.page.sideways else [table.region.page]
-        labelled = (
-            cell for page in pages for cell in labelled_cells(page, [other.edges for other in tables])
-        )
-        return cells + [cell for cell in labelled if _is_its_own(cell, table, neighbours)]
+        for page in pages if len(table.parts) == 1 else ():
+            yield from labelled_cells(page, [other.edges for other in tables])
 
     @cached_property
     def _turned(self) -> list[Page]:
@@ -107,8 +109,6 @@ class Finder:
             return None
         table = _trimmed(table)
         table.parts = list(self._stage_parts(table)) if table.kind == QUEUE else [self._stock_part(table)]
-        if rows := _without_strange_ends(table):
-            return self._read(replace(table.region, rows=rows))
         return table if _can_be_judged(table) else None
 
     def _is_left_alone(self, table: FoundTable | None, region: Region) -> bool:
@@ -144,6 +144,7 @@ class Finder:
             reading = Dealer(table.stock).reading(self._book, region)
         else:
             reading = inventory_reading(self._book, region, table.stock)
+        reading = doubting_extras(reading, table.others(rows))
         reading = self._with_draws(table, reading, rows, "demand", table.kinds_of_day(rows))
         return Part(table.stock, self._with_draws(table, reading, rows, "lead", [None] * len(rows)), rows)
 
@@ -207,19 +208,6 @@ def _right_ends(ends: Array, reading: Reading, rows: Sequence[int]) -> Array:
     return right
 
 
-def _without_strange_ends(table: FoundTable) -> list[int]:
-    """Its rows without the first or the last, if so much in it departs that it is no customer's."""
-    rows = table.region.rows
-    counts = Counter(
-        part.rows[row] for part in table.parts for wrong in part.reading.wrong.values() for row in wrong
-    )
-    strange = {row for row, count in counts.items() if count > thresholds.SLIPS}
-    ends = strange & {0, len(rows) - 1}
-    if not ends or 2 * len(strange) >= len(rows):
-        return []
-    return [row for place, row in enumerate(rows) if place not in ends]
-
-
 def _can_be_judged(table: FoundTable) -> bool:
     """Whether it has a rule beyond the arrivals'. A short table in which most fail is something else."""
     reading = table.parts[0].reading
@@ -251,15 +239,22 @@ def _unclaimed(region: Region, tables: Sequence[FoundTable]) -> Region | None:
     return region.only(columns) if len(columns) >= 3 else None
 
 
-def _totals(table: FoundTable, part: Part, neighbours: Sequence[FoundTable]) -> Iterator[SummaryCell]:
-    region, last = table.region, table.region.rows[-1]
-    below = (other for other in neighbours if other.columns & table.columns and other.region.rows[-1] > last)
-    is_covered = any(other.region.rows[0] <= last + ROWS_BENEATH + 1 for other in below)
-    if not (is_covered or region.is_a_part or region.is_a_run):
-        roles = {column: role for role, series in part.roles.items() for column in series.columns}
-        others = {column: f"column_{column}" for column in table.unread if part is table.parts[0]}
-        cells = cells_beneath(table.block, others | roles)
-        yield from (cell for cell in cells if cell.subject in SUMMED or cell.column in others)
+def _totals(table: FoundTable, part: Part) -> list[SummaryCell]:
+    roles = {column: role for role, series in part.roles.items() for column in series.columns}
+    others = {column: f"column_{column}" for column in table.unread} if part is table.parts[0] else {}
+    return [
+        cell
+        for cell in cells_beneath(table.block, others | roles)
+        if cell.subject in SUMMED or cell.column in others
+    ]
+
+
+def _stands_right_under(other: FoundTable, table: FoundTable) -> bool:
+    last = table.region.rows[-1]
+    return (
+        bool(other.columns & table.columns)
+        and other.region.rows[0] - ROWS_BENEATH - 1 <= last < other.region.rows[-1]
+    )
 
 
 def _is_its_own(cell: SummaryCell, table: FoundTable, neighbours: Sequence[FoundTable]) -> bool:

@@ -200,15 +200,18 @@ def _from_opening(clocks: list[Series], plain: list[Series]) -> Iterator[Frame]:
 
 def _typed_clocks(found: list[Series]) -> Iterator[Frame]:
     """Clock times typed as 8.35 or 835."""
-    moments = [s for s in found if s.rises and not s.meaning.says("customer") and _first(s) >= 1]
     for scale, example in ((100, "8.35"), (1, "835")):
-        clocks = {s: _hours_and_minutes(s, scale) for s in moments}
-        valid = {s: clock for s, clock in clocks.items() if clock and _first(s) * scale >= 100}
-        if len(valid) >= 2:
+        clocks = {series: clock for series in found if (clock := _typed_moments(series, scale))}
+        if len(clocks) >= 2:
             note = f"A time such as {example} is the clock time 8:35."
-            yield Frame([valid.get(s, s) for s in found], note)
-            if scale == 100:
-                yield Frame([valid.get(s) or _hours_and_minutes(s, scale) or s for s in found], note)
+            yield Frame([clocks.get(series, series) for series in found], note)
+            if scale == 100:  # Lengths may be typed in the same way.
+                yield Frame([_hours_and_minutes(series, scale) or series for series in found], note)
+
+
+def _typed_moments(series: Series, scale: int) -> Series | None:
+    is_a_moment = series.rises and not series.meaning.says("customer") and _first(series) * scale >= 100
+    return _hours_and_minutes(series, scale) if is_a_moment else None
 
 
 def _hours_and_minutes(series: Series, scale: int) -> Series | None:

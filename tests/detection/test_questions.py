@@ -142,3 +142,8 @@ def test_a_role_given_by_heading_holds_wherever_the_column_stands(tmp_path):
     assert [{address[0] for address in blamed(report)} for report in (first, second)] == [{"G"}, {"I"}]
     assert (blamed(third), third.tables[0].columns["wait"]) == ([], "F")
     assert "No column is headed" in third.notes[-1]
+
+
+def test_a_last_row_in_which_much_departs_is_asked_about_and_not_dropped(tmp_path):
+    report = checked(tmp_path, typed(PLAIN, PLAIN_ROLES, ROWS) | block("C21", [[90, 3, 95, 99, 40]]))
+    assert (blamed(report), sorted(asked(report))) == ([], ["C21", "E21", "F21", "G21"])

@@ -112,8 +112,8 @@ def test_named_statistics_are_a_part_of_their_own(tmp_path):
     lab = f"require_formulas = false\nstatistics = {names}"
     marks = marked(tmp_path, work() | STATISTICS | cell("C25", 0.35), lab)
     assert [(part.name, round(part.score, 2)) for part in marks.parts] == [
-        ("Simulation", 75),
-        ("Summary", 12.5),
+        ("Simulation", 90),
+        ("Summary", 5),
     ]
     assert sorted(cells(marks)) == ["", "C25"]
 

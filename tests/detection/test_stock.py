@@ -146,3 +146,19 @@ def test_running_totals_that_are_padded_with_ones_are_a_lookup_table(tmp_path):
     sheet |= block("I1", ["Random digits", *([10 + 20 * demand] for demand in DEMANDS[:15])])
     assert blamed(checked(tmp_path, sheet)) == []
     assert blamed(checked(tmp_path, sheet | cell("I4", 30))) == ["B4"]
+
+
+def test_a_profit_that_takes_an_unread_column_off_is_a_question(tmp_path):
+    fines = [6 * (day[0] in (3, 8)) for day in DAYS]
+    days = [[*day[:-1], day[-1] - fine, fine] for day, fine in zip(DAYS, fines, strict=True)]
+    report = checked(tmp_path, DEALER | block("A2", days) | cell("I1", "Goodwill"))
+    assert (blamed(report), asked(report)) == ([], ["H4", "H9"])
+
+
+def test_an_order_may_be_repeated_until_it_comes(tmp_path):
+    rows = [dict(row) for row in REVIEWED]
+    for row in REVIEWED:
+        for later in rows[row["day"] : row["day"] + (row["lead"] or 0)]:
+            later["order"] = row["order"]
+    report = checked(tmp_path, typed("Day|BI|Demand|EI|SQ|Pending order|LT", ROLES, rows))
+    assert (blamed(report), asked(report)) == ([], [])
