@@ -57,7 +57,7 @@ def test_a_news_dealer_who_sells_more_than_he_bought_loses_that_column(tmp_path)
     assert {address[0] for address in blamed(checked(tmp_path, sheet))} == {"D"}
     marks = marked(tmp_path, sheet, VALUES_ONLY, name="newsvendor")
     assert {address[0] for address in cells(marks)} == {"D"}
-    assert marks.score == pytest.approx(100 * 7 / 9, abs=0.01)  # four columns of weight 2, and the profit
+    assert marks.score == pytest.approx(100 * 9 / 12, abs=0.01)  # demand 2, three columns of 3, profit 1
 
 
 def test_other_prices_than_the_labs_are_wrong_and_sent_for_review(tmp_path):
