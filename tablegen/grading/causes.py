@@ -15,11 +15,12 @@ from tablegen.grading.turns import BEGIN
 from tablegen.reading import Book
 from tablegen.reading.formulas import outline, references
 from tablegen.rules.keys import is_column, is_in
-from tablegen.rules.model import Lesson
+from tablegen.rules.model import Lesson, Role
 from tablegen.rules.slips import Slip
 
 FEWEST_CELLS = 3  # fewer than this show no rule
 _FEWEST_WRONG = 2  # without trials, one wrong cell may be a slip
+_WRONG_WORKING = "a grey column"  # a cause, and the key of no column
 # These say what is wrong with a cell, and not what the student misunderstood.
 UNEXPLAINED = (Slip.OTHER, Slip.ERROR, Slip.FILLER, Slip.CIRCULAR)
 
@@ -148,11 +149,9 @@ class Causes:
     def _is_wrong_formula(self, group: frozenset[CellId], column: list[CellId]) -> bool:
         """Whether one formula, dragged over `group`, has a wrong rule, and does not just pass a slip on."""
         key, wrong = column[0][0], self._wrong([cell for cell in column if cell in group])
-        # Links to pasted values stand still on other numbers, but so does a test that always ends one way.
-        is_one_way = (
-            is_constant(self._judgement.found.get(cell) for cell in group) and len(wrong) >= _FEWEST_WRONG
-        )
-        is_pasted = key in self._trials.frozen and not is_one_way and not self._diagnoser.slid(group)
+        # A link to pasted values stands still on other numbers, but so does a rule that ignores them.
+        ignores_them = len(wrong) >= _FEWEST_WRONG and self._reads_only_the_lab(max(group))
+        is_pasted = key in self._trials.frozen and not ignores_them and not self._diagnoser.slid(group)
         if len(group) < FEWEST_CELLS or is_pasted:
             return False
         if not self._trials.were_run:
@@ -161,6 +160,13 @@ class Causes:
         is_shown = bool(wrong) or group.issuperset(cell for cell in column if cell[1])
         is_fed_by_hand = self._reads_typed_scratch(group) and not self._diagnoser.slid(group)
         return group <= self._trials.faulty and is_shown and not is_fed_by_hand
+
+    def _reads_only_the_lab(self, cell: CellId) -> bool:
+        home = self._located.places[cell][0]
+        return all(
+            (read.sheet or home, read.rows[-1], read.columns[0]) in self._located.keys
+            for read in references(self._located.formulas[cell])
+        )
 
     def _reads_typed_scratch(self, group: frozenset[CellId]) -> bool:
         """Numbers typed beside the table stay as they are in a trial, so what reads them fails it."""
@@ -194,4 +200,15 @@ class Causes:
         lesson = self._judgement.task.program.entries[key].lesson
         if dragged and lesson in (Lesson.DRAW, Lesson.RESTATE):
             return f"{lesson.name} {outline(self._located.formulas[max(dragged)])}"
-        return key
+        return _WRONG_WORKING if dragged and self._reads_wrong_working(max(dragged)) else key
+
+    def _reads_wrong_working(self, cell: CellId) -> bool:
+        """A mistake in a grey column shows in each blue one that reads it."""
+        judgement, entries = self._judgement, self._judgement.task.program.entries
+        return any(
+            isinstance(found := judgement.found.get((key, row)), float)
+            and not judgement.fits(key, found, value)
+            for key in self._located.reads(cell)
+            if entries[key].role is Role.WORKING
+            for row, value in enumerate(judgement.meant[key])
+        )

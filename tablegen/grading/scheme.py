@@ -3,7 +3,7 @@
 from pydantic import BaseModel
 
 from tablegen.rules.keys import is_column, table_name
-from tablegen.rules.model import Entry, Lesson
+from tablegen.rules.model import Column, Entry, Lesson
 from tablegen.rules.slips import Slip
 
 # How much of a table's work each kind of column is. `weight_of` starts from these.
@@ -15,11 +15,11 @@ LESSON_WEIGHTS = {
     Lesson.CHOOSE: 2.0,
     Lesson.BEGIN: 5.0,
 }
-# A column that is known for a wrong idea weighs at least this, so that the idea costs more than a slip.
-_WRONG_IDEA_WEIGHT = 2.0
+# A wrong rule in a column must cost more than a mistyped statistic. Who serves, or who is lost, is what
+# most labs beyond the first are set for.
+_COLUMN_WEIGHTS = LESSON_WEIGHTS | {Lesson.STEP: 2.0, Lesson.CHOOSE: 3.0}
 # These two make nonsense of what a queue is simulated for: when customers come, and how long they wait.
 _GRAVER_IDEAS = {Slip.NOT_CUMULATIVE: 4.0, Slip.WAIT_WITH_SERVICE: 3.0}
-_CHOICE_WEIGHT = 3.0  # Who serves, or who is lost, is what most labs beyond the first are set for.
 MAIN_SHEET, SUMMARY_SHEET = "Simulation", "Summary"
 MAIN_WEIGHT, OTHER_WEIGHT = 3.0, 1.0
 # A Summary with fewer statistics than this weighs less, or one of them would count as much as a column.
@@ -28,8 +28,8 @@ FULL_SUMMARY = 12
 
 def weight_of(entry: Entry) -> float:
     """What a column or statistic weighs within its sheet, in a new assignment."""
-    ideas = [_GRAVER_IDEAS.get(mistake.slip, _WRONG_IDEA_WEIGHT) for mistake in entry.mistakes]
-    return max([_CHOICE_WEIGHT if entry.lesson is Lesson.CHOOSE else LESSON_WEIGHTS[entry.lesson], *ideas])
+    weight = (_COLUMN_WEIGHTS if isinstance(entry, Column) else LESSON_WEIGHTS)[entry.lesson]
+    return max([weight, *(_GRAVER_IDEAS.get(mistake.slip, 0.0) for mistake in entry.mistakes)])
 
 
 class Heading(BaseModel, frozen=True):

@@ -5,7 +5,7 @@ calculator follows Excel 365's spills, and a cell inside one could not be typed 
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -17,6 +17,7 @@ from tablegen.recalculation.formula_tree import SPILL, Call, Expression, parsed
 
 _MOST_CELLS = 20_000  # as many as a lab may ask
 _LONGEST = 8192  # Excel's limit on a formula
+_NOT_FOLLOWED = (ValueError, LookupError, RecursionError)  # what taking an odd formula apart raises
 # These make one value of all the cells that they are given.
 _TOTALS = frozenset(
     """AND AVERAGE AVERAGEA COLUMNS CONCAT CORREL COUNT COUNTA COUNTBLANK MAX MEDIAN MIN OR PRODUCT ROWS STDEV
@@ -64,25 +65,33 @@ def unspilled(book: Book) -> dict[Place, str]:
         readers = {at: at for at, formula in sheet.formulas.items() if "ANCHORARRAY(" in formula}
         for (top, left), (bottom, right) in (readers | sheet.arrays).items():
             height, width = bottom - top + 1, right - left + 1
-            if len(formulas) + height * width <= _MOST_CELLS:
-                # One that cannot be taken apart stays as it is, for LibreOffice or the teacher.
-                with suppress(ValueError, LookupError, RecursionError):
-                    anchor = (sheet.name, top, left)
-                    formulas |= dict(_cells(book, anchor, sheet.formulas[top, left], height, width))
+            anchor, formula = (sheet.name, top, left), sheet.formulas[top, left]
+            if height == width == 1:
+                with suppress(*_NOT_FOLLOWED):
+                    formulas |= _with_spills_as_ranges(book, anchor, formula)
+            elif len(formulas) + height * width <= _MOST_CELLS:
+                formulas |= _cells(book, anchor, formula, height, width)
     return formulas
 
 
-def _cells(book: Book, anchor: Place, formula: str, height: int, width: int) -> Iterator[tuple[Place, str]]:
+def _with_spills_as_ranges(book: Book, place: Place, formula: str) -> dict[Place, str]:
+    plain = SPILL.sub(lambda spill: _Writer(book, place).array(parsed(spill[0]), {}).whole, formula)
+    return {} if plain == formula else {place: plain}
+
+
+def _cells(book: Book, anchor: Place, formula: str, height: int, width: int) -> dict[Place, str]:
     name, top, left = anchor
-    if height == width == 1:
-        writer = _Writer(book, anchor)
-        if (plain := SPILL.sub(lambda spill: writer.array(parsed(spill[0]), {}).whole, formula)) != formula:
-            yield anchor, plain
-        return
-    expression = parsed(formula)
-    for row, column in product(range(height), range(width)):
-        writer = _Writer(book, place := (name, top + row, left + column), may_be_dragged=height == 1)
-        yield place, "=" + writer.array(expression, {}, is_result=True).at(row, column)
+    places = {
+        (name, top + row, left + column): (row, column)
+        for row, column in product(range(height), range(width))
+    }
+    with suppress(*_NOT_FOLLOWED):
+        expression = parsed(formula)
+        writers = {place: _Writer(book, place, may_be_dragged=height == 1) for place in places}
+        results = {place: writer.array(expression, {}, is_result=True) for place, writer in writers.items()}
+        return {place: f"={results[place].at(*at)}" for place, at in places.items()}
+    # Each cell still has a formula, which a calculator may or may not follow.
+    return {place: f"=INDEX({formula[1:]},{row + 1},{column + 1})" for place, (row, column) in places.items()}
 
 
 class _Writer:

@@ -15,7 +15,8 @@ from tablegen.classroom.assignment.stored import read_assignment
 from tablegen.recalculation import office
 from tablegen.rules.slips import Slip
 from tablegen.scenario.numbers import Numbers
-from tests.grading.work import cell_of
+from tests.grading.handouts import DICE, TABLE_ONLY, Handout
+from tests.grading.work import cell_of, marked, task_for
 from tests.support.office import recalculated, require_office, same, spoilt
 
 pytestmark = pytest.mark.slow
@@ -133,3 +134,15 @@ def test_exactly_the_planted_cells_are_found(graded, name):
 @pytest.mark.parametrize("name", ["ods", "xls", "stale", "arrays"])
 def test_right_work_in_a_form_that_needs_libreoffice(graded, name):
     assert (graded[0][name]["status"], graded[0][name]["score"]) == ("graded", 100)
+
+
+@pytest.mark.slow
+def test_an_array_formula_that_only_libreoffice_follows():
+    require_office()
+    task = task_for("dice", lab=TABLE_ONLY)
+    work = Handout.of(task).drag(DICE).type("Arrival Time", [None] * 10)
+    gap, arrival = (work.letters()[name] for name in ("Interarrival Time", "Arrival Time"))
+    running_total = f"=MMULT(--(A5:A14>=TRANSPOSE(A5:A14)),{gap}5:{gap}14)"
+    work.book["Simulation"][f"{arrival}5"] = ArrayFormula(f"{arrival}5:{arrival}14", running_total)
+    marks = marked(task, work.saved())
+    assert (marks.score, marks.doubts) == (100, [])

@@ -2,11 +2,11 @@
 
 import pytest
 
+from tablegen.classroom.assignment.stored import read_assignment
 from tablegen.grading.scoring import Points
 from tablegen.rules.keys import is_column
 from tablegen.scenario.loading import template_names
-from tests.grading.work import task_for
-from tests.seeded_class.course import assert_marks
+from tests.grading.work import marked, task_for
 from tests.seeded_class.formulas import BEFORE, A, B, E, if_served
 from tests.seeded_class.own_values import list_own_events
 from tests.seeded_class.work import with_formulas
@@ -17,6 +17,7 @@ TWO_GAPS = {"Arrival Time": (GAP, f"[Interarrival Time-]+{GAP}")}
 ROUNDED_GAPS = {"Interarrival Time": ("0", "ROUND([Arrival Random Number]*9,0)")}
 ROUNDED_CODES = {"Service Code": "ROUND([Service Random Number]*6,0)+1"}
 WAIT_FIRST = {WAIT: ("0", f"{BEFORE}-{A}"), BEGINS: f"{A}+[{WAIT}]"}
+IN_THE_LINE = {"Number Waiting": f'COUNTIF([Time Service Ends^],">"&{A})'}
 # The template, the formulas, the fair range, and words of the one cause.
 IDEAS = {
     "a wait with the service": ("bank", {WAIT: f"{E}-{A}"}, 80, 93, "includes the service"),
@@ -27,6 +28,9 @@ IDEAS = {
     "nobody waits": ("bank", {BEGINS: (A, f"MAX({A},[{BEGINS}-])")}, 72, 90, BEGINS),
     "a start from a wait without MAX": ("grocery", WAIT_FIRST, 72, 93, "without MAX"),
     "always Able": ("able-baker", {"Server": "IF([Able Free At]<0,2,1)"}, 65, 92, "Server"),
+    "lines taken in turn": ("separate-lines", {"Line": "2-MOD([Customer],2)"}, 72, 94, "Line"),
+    "the one in service counted as waiting": ("balking", IN_THE_LINE, 80, 96, "Number Waiting"),
+    "a grey column": ("balking", {"Server Free At": ("0", f"SUM({BEFORE})")}, 70, 95, BEGINS),
     "a mean over the lost too": ("reneging", {WAIT: if_served(f"{B}-{A}", "0")}, 94, 99.9, "wrong count"),
 }
 
@@ -39,11 +43,11 @@ def test_a_wrong_idea_is_charged_once_and_costs_each_student_the_same(course, id
     for student in ("101", "102"):
         with_formulas(handout := course.handout(template, student), rules)
         list_own_events(handout)
-        result = course.grade(handout)
-        assert_marks(result, lowest, highest)
-        (cause,) = result["causes"]
-        assert named in cause["title"]
-        scores.append(result["score"])
+        marks = marked(read_assignment(handout.path.parents[1]).task(student), handout.saved())
+        (cause,) = marks.causes
+        assert lowest <= marks.score <= highest and named in cause.title and not marks.doubts
+        assert cause.cost == pytest.approx(100 - marks.score, abs=0.01)
+        scores.append(marks.score)
     assert scores[0] == pytest.approx(scores[1], abs=0.5)
 
 

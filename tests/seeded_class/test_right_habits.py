@@ -100,7 +100,10 @@ def test_zeros_typed_on_days_without_a_review(course):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("habit", "rule"),
-    [("longest_free", "the lowest of those free"), ("newcomer_first", "joins the line after")],
+    [
+        ("longest_free", "if several are free then, the lowest"),
+        ("newcomer_first", "Only then do newcomers arrive"),
+    ],
 )
 def test_another_reading_of_a_tie_is_ruled_out_by_the_lab_sheet(course, habit, rule):
     handout = first_handout(

@@ -46,6 +46,7 @@ OTHER_WAYS = {
 NO_CALCULATOR_HAS_IT = {
     "Arrival Time": "DROP(REDUCE(0,[Interarrival Time#],LAMBDA(a,b,VSTACK(a,TAKE(a,-1)+b))),1)"
 }
+TOO_LONG_TO_WRITE_OUT = {"Arrival Time": "0+SCAN(0,[Interarrival Time#],LAMBDA(a,b,IF(a>0,a+b,a+b)))"}
 _WHO, _COMES, _GOES = (
     "[Simulation!Customer:]",
     "[Simulation!Arrival Time#]",
@@ -106,8 +107,9 @@ def test_a_spill_of_typed_numbers_earns_no_marks_for_formulas(course, handout):
     assert {fault["column"] for fault in result["formula_faults"]} == {"Waiting Time"}
 
 
-def test_only_the_column_that_cannot_be_tried_is_left_to_the_teacher(course, handout):
-    result = course.grade_as_saved(handout, spilled(handout, NO_CALCULATOR_HAS_IT))
+@pytest.mark.parametrize("changes", [NO_CALCULATOR_HAS_IT, TOO_LONG_TO_WRITE_OUT])
+def test_only_the_column_that_cannot_be_tried_is_left_to_the_teacher(course, handout, changes):
+    result = course.grade_as_saved(handout, spilled(handout, changes))
     assert (result["status"], result["score"], result["untried"]) == ("review", 100, True)
     assert result["notes"][0].startswith("The formulas of Arrival Time could not be tried")
 
