@@ -109,6 +109,8 @@ class Causes:
         is_whole_column = slip or is_filler or self._is_mostly_wrong(cells, dragged)
         if not (forfeited := frozenset(cells if is_whole_column else dragged)):
             return None
+        if dragged and not slip and self._reads_wrong_working(max(dragged)):
+            return WrongRule(key, forfeited, Slip.OTHER, _WRONG_WORKING)
         slip = Slip.FILLER if is_filler and not dragged else slip or self._commonest_slip(wrong, forfeited)
         return WrongRule(key, forfeited, slip, self._cause(key, slip, dragged))
 
@@ -200,7 +202,7 @@ class Causes:
         lesson = self._judgement.task.program.entries[key].lesson
         if dragged and lesson in (Lesson.DRAW, Lesson.RESTATE):
             return f"{lesson.name} {outline(self._located.formulas[max(dragged)])}"
-        return _WRONG_WORKING if dragged and self._reads_wrong_working(max(dragged)) else key
+        return key
 
     def _reads_wrong_working(self, cell: CellId) -> bool:
         """A mistake in a grey column shows in each blue one that reads it."""
