@@ -153,6 +153,7 @@ class Causes:
         key, wrong = column[0][0], self._wrong([cell for cell in column if cell in group])
         # A link to pasted values stands still on other numbers, but so does a rule that ignores them.
         ignores_them = len(wrong) >= _FEWEST_WRONG and self._reads_only_the_lab(max(group))
+        ignores_them &= not self._questions.scheme.is_lenient
         is_pasted = key in self._trials.frozen and not ignores_them and not self._diagnoser.slid(group)
         if len(group) < FEWEST_CELLS or is_pasted:
             return False

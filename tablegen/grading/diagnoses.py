@@ -92,7 +92,7 @@ class Diagnoser:
 
     def _find_usual_mistakes(self, key: str) -> list[tuple[UsualMistake, Step]]:
         """Those that a column declares, or else its rule with a MAX or MIN left out; and those of a draw."""
-        program, calculator = self._task.program, self.judgement.as_meant
+        program, questions, calculator = self._task.program, self._task.questions, self.judgement.as_meant
         found: list[tuple[UsualMistake, Step]] = []
         for mistake in program.entries[key].mistakes:
             if rules := program.other_rule(key, mistake.rule):
@@ -103,10 +103,9 @@ class Diagnoser:
                 gives = calculator.formula(without)
                 found.append((UsualMistake(Slip.NO_MAX, "", whole_column=True), gives))
         formula = self._located.formulas.get((key, program.rows(key) - 1), "")
-        for slip, rule in wrong_draws(
-            program.rules[key].middle, self._task.questions.random_columns, formula
-        ):
-            found.append((UsualMistake(slip, "", whole_column=True), calculator.formula(rule)))
+        if formula or not questions.scheme.is_lenient:
+            for slip, rule in wrong_draws(program.rules[key].middle, questions.random_columns, formula):
+                found.append((UsualMistake(slip, "", whole_column=True), calculator.formula(rule)))
         return found
 
     def _slid(self, group: frozenset[CellId]) -> tuple[str, str] | None:

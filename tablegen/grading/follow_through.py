@@ -205,7 +205,7 @@ class Judgement:
         right = self.task.key[key][row]
         for value in (right, *self._follow_ons(key, row, None)):
             if (found in (0, "#N/A") and is_nothing(value)) or (value == "n/a" and found in _OF_NOTHING):
-                counts = found == 0 and self.task.questions.scheme.means_may_count_zeros
+                counts = found == 0 and self.task.questions.scheme.is_lenient
                 self._keep(key, row, value, 0.0 if counts else value)
                 return Verdict.VOID if is_nothing(right) else Verdict.CARRIED
         return None

@@ -7,7 +7,7 @@ from itertools import combinations
 from tablegen.grading.branches import branches_taken
 from tablegen.grading.task import CellId, Task
 from tablegen.rules.evaluate import Values, evaluate
-from tablegen.rules.model import Column, Figure
+from tablegen.rules.model import Column, Entry, Figure
 from tablegen.rules.values import Value
 
 # The first column's numbers are bent up and the others' down, or the reverse: quiet runs and busy ones.
@@ -75,15 +75,20 @@ def _redrawn(task: Task, seed: int, bend: float) -> dict[str, dict[int, Value]]:
             values = [value * 4 * bend if isinstance(value, float) else value for value in values]
         elif digits is not None:
             fractions = [generator.random() ** (1 / bend if place else bend) for _ in rows]
-            values = [_digits(x, digits, starts) if digits else _fraction(x, starts) for x in fractions]
-            if isinstance(entry := task.program.entries[key], Column) and entry.between:
-                low, high = entry.between
-                values = [float(low + int(fraction * (high - low + 1))) for fraction in fractions]
+            values = [_random_number(task.program.entries[key], x, digits, starts) for x in fractions]
         # Times that were listed in order, such as appointments, stay so.
         elif values != sorted(values, key=lambda value: value if isinstance(value, float) else 0.0):
             values[1:] = generator.sample(values[1:], len(values) - 1)  # a first gap of 0 is a convention
         fixed[key] = dict(zip(rows, values, strict=True))
     return fixed
+
+
+def _random_number(entry: Entry, fraction: float, digits: int, starts: list[float]) -> float:
+    """A fraction in the form that the column holds."""
+    if isinstance(entry, Column) and entry.between:
+        low, high = entry.between
+        return float(low + int(fraction * (high - low + 1)))
+    return _digits(fraction, digits, starts) if digits else _fraction(fraction, starts)
 
 
 def _digits(fraction: float, digits: int, starts: list[float]) -> float:

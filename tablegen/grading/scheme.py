@@ -58,6 +58,7 @@ class Scheme(BaseModel, frozen=True):
     by_cell: bool = False
     # Whether the Lab sheet says what to do on a tie. If not, every reading is accepted.
     states_ties: bool = True
-    # Whether a mean may count a 0 written where no value applies, as for a lost customer's wait.
-    means_may_count_zeros: bool = True
+    # Up to format 2, a mean could count a 0 written where no value applies; and typed draws that were
+    # rounded wrongly, or a formula that ignores the random numbers, cost only their wrong cells.
+    is_lenient: bool = True
     holding: Holding | None = None  # up to format 2, a handout held the whole model

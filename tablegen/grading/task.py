@@ -233,7 +233,7 @@ class Questions:
             },
             weights={key: weight_of(entries[key]) for key in self.asked},
             sheet_weights=sheet_weights,
-            means_may_count_zeros=False,
+            is_lenient=False,
         )
 
     def _weighed(self) -> tuple[dict[str, float], dict[str, float]]:

@@ -65,7 +65,9 @@ def unspilled(book: Book) -> dict[Place, str]:
         readers = {at: at for at, formula in sheet.formulas.items() if "ANCHORARRAY(" in formula}
         for (top, left), (bottom, right) in (readers | sheet.arrays).items():
             height, width = bottom - top + 1, right - left + 1
-            anchor, formula = (sheet.name, top, left), sheet.formulas[top, left]
+            anchor, formula = (sheet.name, top, left), sheet.formulas.get((top, left), "")
+            if not 0 < len(formula) <= _LONGEST:
+                continue
             if height == width == 1:
                 with suppress(*_NOT_FOLLOWED):
                     formulas |= _with_spills_as_ranges(book, anchor, formula)

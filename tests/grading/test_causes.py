@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from tablegen.errors import InputError
+from tablegen.grading.task import Questions, Task
 from tablegen.rules.slips import Slip
 from tests.grading.handouts import DICE, TABLE_ONLY, Handout
 from tests.grading.work import marked, task_for
@@ -165,3 +166,20 @@ def test_one_customer_out_of_turn_costs_once_and_first_come_costs_the_column():
     assert mistake.slip is Slip.OUT_OF_TURN and "the turn of customer 4" in mistake.why
     marks = by_hand_last_come([0, 5, 7, 10, 20])
     assert ([cause.first.slip for cause in marks.causes], marks.score) == ([Slip.FIRST_COME], 28.57)
+
+
+@pytest.mark.parametrize(("is_lenient", "cells_lost"), [(True, 2), (False, 6)])
+def test_an_earlier_assignment_charges_only_the_typed_draws_that_rounding_spoils(is_lenient, cells_lost):
+    service = {
+        "distribution": "integers",
+        "low": 1,
+        "high": 4,
+        "random_numbers": [0.1, 0.2, 0.4, 0.6, 0.8, 0.9],
+    }
+    lab = TABLE_ONLY | {"columns": ["service"], "require_formulas": False}
+    task = task_for("dice", customers=6, service=service, lab=lab)
+    scheme = task.questions.scheme.model_copy(update={"is_lenient": is_lenient})
+    task = Task(Questions(task.program, task.lab, scheme), task.key)
+    by_round = [1, 2, 2, 3, 3, 4]  # ROUND(number * 3, 0) + 1, where 1 1 2 3 4 4 is right
+    marks = marked(task, Handout.of(task).type("Service Time", by_round).saved())
+    assert marks.score == approx(100 - 100 * cells_lost / 6, abs=0.01)

@@ -10,6 +10,7 @@ from tests.seeded_class.course import assert_marks
 from tests.seeded_class.excel_365 import saved_with, spill
 from tests.seeded_class.handout import Handout
 from tests.seeded_class.work import by_hand
+from tests.support.shared import opened_with_id
 from tests.support.teacher import Teacher
 
 LAB = """
@@ -88,6 +89,13 @@ def test_a_formula_for_each_column(course, handout, changes):
 def test_events_need_no_formula_so_any_will_do(course, handout, rule):
     events = spill(handout, "Event Type", rule, "Events", width=3)
     assert_marks(course.grade_as_saved(handout, spilled(handout, more=[events])), 100, 100)
+
+
+@pytest.mark.slow
+def test_in_a_copy_of_the_workbook_for_the_class(course, handout, tmp_path):
+    copy = opened_with_id(handout.path.parents[1] / "shared.xlsx", "101", tmp_path / "opened.xlsx", "spills")
+    by_hand(copy)
+    assert_marks(course.grade_as_saved(handout, spilled(copy)), 100, 100)
 
 
 def test_a_wrong_spill_is_named_and_shown_as_it_was_typed(course, handout):
