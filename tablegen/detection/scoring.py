@@ -174,7 +174,7 @@ class _Scorer:
         )
         for key in [key for key in self._lab.reading.sources if not is_column(key) and key not in named]:
             self._lab.reading = self._lab.reading.changed(key, sheet=MAIN_SHEET)
-            self._weights[key] = (self._rubric.statistics is None) / self._count
+            self._weights[key] = 1 / self._count if self._rubric.statistics is None else 0.0
             self._typed.add(key)  # Nobody asked for it, so it costs nothing by being typed.
         for name, key in named.items():
             self._ask_statistic(name, key)

@@ -106,7 +106,8 @@ def _other_roles(spare: Sequence[Series], chosen: Chosen, count: int) -> list[Pa
     for role in ("service", *OUTCOMES):
         named = [series for series in spare if series.meaning.first == role]
         owned = [series for series in named if _owner(series, chosen) is not None]
-        found += [parallel for parallel in (owned if len(owned) > 1 else named,) if len(parallel) == count]
+        if len(parallel := owned if len(owned) > 1 else named) == count:
+            found.append(parallel)
     return found + _by_owner(_without(spare, found), chosen, count)
 
 

@@ -44,7 +44,8 @@ _STEPS = {
         "outlay": "bought * cost",
     },
 }
-_MORE: dict[str, dict[str, object]] = {
+# Wrong rules that feedback can name, and other right ones.
+_OTHER_RULES: dict[str, dict[str, object]] = {
     "shortage": {"mistakes": [UsualMistake(Slip.NO_MAX, "demand - beginning", whole_column=True)]},
     "ending": {"mistakes": [UsualMistake(Slip.SIGN, "max(0, demand - beginning)", whole_column=True)]},
     "profit": {
@@ -75,6 +76,9 @@ _POLICIES = (
     _Policy("Demand that cannot be met is owed.", {}),
     _Policy("Demand that cannot be met is lost.", {"ending": _LEFT, "shortage": _UNMET}, is_owed=False),
     _Policy(_ON_DELIVERY, _STILL_OWED | {"beginning": f"max(0, {_NET})"}, owed_is_taken_off="deliveries"),
+)
+# Only these give a beginning stock below 0.
+_SIGNED_POLICIES = (
     _Policy(
         _ON_DELIVERY,
         _STILL_OWED | {"beginning": f"({_NET}) if delivers == 1 else previous(ending, 0)"},
@@ -121,7 +125,7 @@ def _base(book: Book, region: Region, kind: str, roles: Roles, stock: str = "beg
         columns=[numbering("day", "Day", len(rows)), *steps, *usual],
     )
     model = Model("", SHEETS, [table]).with_changes(
-        {f"{MAIN}.{name}": _MORE.get(name, {}) for name in _FROM_TEMPLATE[kind]}
+        {f"{MAIN}.{name}": _OTHER_RULES.get(name, {}) for name in _FROM_TEMPLATE[kind]}
     )
     reading = Reading(book, model, is_inferred=True)
     unknown = [row for row in rows if not roles["demand"].filled[row] or row in region.after_gaps]
@@ -152,9 +156,8 @@ def inventory_reading(book: Book, region: Region, roles: Roles) -> Reading:
 def _inventory_options(book: Book, region: Region, roles: Roles) -> Iterator[tuple[Reading, Ledger]]:
     later = "available" if "available" in roles else "(beginning + received)"
     stocks = ["beginning", *([later] if "received" in roles else [])]
-    # Only these policies give a beginning stock below 0.
     is_signed = np.sum(roles["beginning"].values < 0) > 1
-    for stock, policy in product(stocks, _POLICIES[3:] if is_signed else _POLICIES):
+    for stock, policy in product(stocks, _SIGNED_POLICIES if is_signed else _POLICIES + _SIGNED_POLICIES):
         if stock != "beginning" and policy.owed_is_taken_off:
             continue
         reading = _base(book, region, INVENTORY, roles, stock).taking("beginning", [0])

@@ -18,9 +18,15 @@ def event_column(region: Region, columns: Iterable[int]) -> int | None:
     for column in columns:
         words = [region.page.word(row, column) for row in region.rows[: thresholds.SAMPLE_ROWS]]
         is_named = "event" in ideas(region.headers[column]) and column != region.counter
-        if (is_named and any(words)) or {*map(meaning_of, words)} >= {"Arrival", "Departure"}:
+        if (is_named and any(words)) or _are_events(words):
             return column
     return None
+
+
+def _are_events(words: list[str]) -> bool:
+    """A and D are events, but not among the kinds of customer A, B, C and D."""
+    counts = [list(map(meaning_of, words)).count(event) for event in ("Arrival", "Departure")]
+    return all(counts) and sum(counts) >= thresholds.FITS * len(words)
 
 
 def is_a_queue(stage: Stage, region: Region) -> bool:

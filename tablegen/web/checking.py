@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
 from werkzeug.wrappers import Response
 
-from tablegen.commands.page.checked import Checked, Progress, Told, checked, checked_together
+from tablegen.commands.page.checked import Checked, FileReport, Progress, Told, checked, checked_together
 from tablegen.web.folder import file_name
 from tablegen.web.site import in_background, site, uploads
 
@@ -19,7 +19,7 @@ _UPLOADS, _COPIES = "uploads", "checked"
 class _Class(NamedTuple):
     """Files that were checked together."""
 
-    reports: dict[Path, Any]
+    reports: dict[Path, FileReport]
     told: Told
 
 

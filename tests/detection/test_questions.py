@@ -147,3 +147,8 @@ def test_a_role_given_by_heading_holds_wherever_the_column_stands(tmp_path):
 def test_a_last_row_in_which_much_departs_is_asked_about_and_not_dropped(tmp_path):
     report = checked(tmp_path, typed(PLAIN, PLAIN_ROLES, ROWS) | block("C21", [[90, 3, 95, 99, 40]]))
     assert (blamed(report), sorted(asked(report))) == ([], ["C21", "E21", "F21", "G21"])
+
+
+def test_kinds_of_customer_from_a_to_d_are_no_events(tmp_path):
+    work = typed("Kind|" + PLAIN, [lambda row: "ABCD"[row["customer"] % 4], *PLAIN_ROLES], ROWS)
+    assert blamed(checked(tmp_path, work | cell("H9", 17))) == ["H9"]

@@ -9,7 +9,8 @@ from tablegen.commands.page.sheet_views import SheetView, sheet_views
 from tablegen.detection.checking import opened
 from tablegen.detection.headers import QUEUE, ROLES
 from tablegen.detection.hints import IGNORE
-from tablegen.detection.reports import FileReport, cells_in_brief
+from tablegen.detection.reports import FileReport as FileReport
+from tablegen.detection.reports import cells_in_brief
 from tablegen.errors import FileError
 from tablegen.grading.mistakes import Group, grouped
 
