@@ -1,5 +1,6 @@
 """Text for the Lab sheet that quotes inputs. Where an input can change, the text is a formula."""
 
+import re
 from collections.abc import Collection
 
 from tablegen.rules.evaluate import Values
@@ -9,6 +10,7 @@ from tablegen.workbook.layout import Layout
 _MARK = "\0"  # on both sides of the key of an input that the text follows
 _LONGEST_LITERAL = 120  # Excel takes 255 UTF-16 units of text in a formula, and a character can be two
 _LONGEST_FORMULA = 8000
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # which XML does not take
 
 
 class LabText:
@@ -16,21 +18,23 @@ class LabText:
         """`followed` are the keys whose values the text must follow, as far as they are inputs."""
         self._layout, self._answers, self._entries = layout, answers, layout.program.entries
         marks = {key: [f"{_MARK}{key}{_MARK}"] for key in followed if is_input(self._entries[key])}
+        self._marked = re.compile(f"{_MARK}({'|'.join(map(re.escape, marks)) or '(?!)'}){_MARK}")
         self.inputs: Numbers = {**answers, **marks}  # to fill words in with
 
     def plain(self, text: str, *, with_values: bool = True) -> str:
         """The text as it reads now."""
-        pieces = text.split(_MARK)
+        pieces = self._marked.split(text)
         pieces[1::2] = (self._value(key) if with_values else "" for key in pieces[1::2])
         return "".join(pieces)
 
     def formula(self, text: str) -> str:
-        """Empty if the text follows no input, or is too long for a formula."""
+        """Empty if the text follows no input, or if a formula cannot hold it."""
         terms = []
-        for place, piece in enumerate(pieces := text.split(_MARK)):
+        for place, piece in enumerate(pieces := self._marked.split(text)):
             terms += [self._term(piece)] if place % 2 else _literals(piece)
         formula = "&".join(terms)
-        return formula if len(pieces) > 1 and len(formula) <= _LONGEST_FORMULA else ""
+        fits = len(formula) <= _LONGEST_FORMULA and not _CONTROL.search(formula)
+        return formula if len(pieces) > 1 and fits else ""
 
     def _value(self, key: str) -> str:
         return shown(self._answers[key][0], self._entries[key].format)

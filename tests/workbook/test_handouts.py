@@ -212,3 +212,15 @@ def test_paper_opens_with_the_problem_and_keeps_the_rules_that_nobody_could_gues
     page = tablegen.generate("bank", tmp_path / "bank.html", student=True).read_text(encoding="utf-8")
     assert page.index("A small bank") < page.index("Customers arrive one at a time") < page.index("<table")
     assert "System State: " in page and "Customer State: " in page
+
+
+@pytest.mark.parametrize(
+    "story", ['=1+1 "{bought}"\nand on', "a\0b\0 \x0b {bought}", "é" * 1900 + " {bought}"]
+)
+@pytest.mark.parametrize("student", [False, True])
+def test_any_story_stays_text(story, student, tmp_path):
+    scenario = scenario_of("newsvendor", lab={"story": story})
+    path = tablegen.generate(scenario, tmp_path / "lab.xlsx", student=student)
+    lines = lines_of(openpyxl.load_workbook(path, data_only=True)["Lab"])
+    shown = lines[lines.index("The problem") + 1]
+    assert shown[0] == story[0] and "70" in shown
