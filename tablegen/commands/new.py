@@ -9,6 +9,7 @@ from tablegen.workers import Failure, run_all
 
 if TYPE_CHECKING:
     from tablegen.lifting.lift import Lifted
+    from tablegen.lifting.source import Block
     from tablegen.lifting.view import TheirTable
 
 SECONDS = 120
@@ -74,17 +75,17 @@ def _as_lifted(job: Job, lifted: "Lifted") -> Made:
     if queue := as_queue(lifted):
         written = _written(job, queue.data, queue.notes, f"{lifted.agreement} {_A_QUEUE}")
         return written._replace(table=their_table(lifted, queue.names))
-    if lifted.is_mostly_typed:
+    if lifted.is_mostly_typed or lifted.may_serve_another:
         with suppress(InputError, FileError):
-            return _as_typed(job)
+            return _as_typed(job, besides=None if lifted.is_mostly_typed else lifted.draft.region.block)
     return _written(job, lifted.data, lifted.notes, lifted.agreement)._replace(table=their_table(lifted))
 
 
-def _as_typed(job: Job, *notes: str) -> Made:
+def _as_typed(job: Job, *notes: str, besides: "Block | None" = None) -> Made:
     from tablegen.detection.checking import opened
     from tablegen.lifting.typed_tables import recognised
 
-    data, doubts = recognised(opened(job.path, job.encoding)[1].book, job.sheet, job.title)
+    data, doubts = recognised(opened(job.path, job.encoding)[1].book, job.sheet, job.title, besides)
     return _written(job, data, [*notes, *doubts])
 
 

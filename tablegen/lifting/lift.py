@@ -20,6 +20,7 @@ from tablegen.lifting.trials import Trial
 from tablegen.reading import Book
 
 _FEWEST_ROWS = 4
+_LONGEST_LOOKUP = 30  # rows of a distribution that someone would type
 _MOST_CANDIDATES = 30  # the largest tables, each of which is weighed against all others
 _UNNAMED_SHEET = re.compile(
     r"(sheet|hoja|planilha|folha|feuil|tabelle|foglio|лист|ورقة)?\s*\d*|simulation", re.IGNORECASE
@@ -53,8 +54,16 @@ class Lifted:
 
     @property
     def notes(self) -> list[str]:
-        asks = any(part.rules and part.is_result for part in self.parts)
-        return self.differences + [_NO_CHANCE] * (not self.is_random) + [_NO_RULES] * (not asks)
+        return self.differences + [_NO_CHANCE] * (not self.is_random) + [_NO_RULES] * (not self._has_rules)
+
+    @property
+    def _has_rules(self) -> bool:
+        return any(part.rules and part.is_result for part in self.parts)
+
+    @property
+    def may_serve_another(self) -> bool:
+        """Whether it could be only the cumulative probabilities, or the random numbers, of a typed table."""
+        return not self._has_rules or (not self.is_random and len(self.draft.main.rows) <= _LONGEST_LOOKUP)
 
     @property
     def is_mostly_typed(self) -> bool:

@@ -63,10 +63,16 @@ def choose(name: str) -> Response:
         for kind, entries in (("columns", preview.columns), ("statistics", preview.statistics)):
             ticked = [shown.name for shown in entries if shown.name in request.form.getlist(kind)]
             if ticked != [shown.name for shown in entries if shown.kind == "asked"]:
-                text = edited(text, f"lab.{kind}", ticked)
+                text = edited(text, f"lab.{kind}", ticked + _not_offered(preview) * (kind == "columns"))
         Preview(scenario_of(text, path.name))  # refuses a lab that asks for nothing
         write_whole(path, text.encode(), force=True)
     return redirect(url_for("labs.lab", name=name), 303)
+
+
+def _not_offered(preview: Preview) -> list[str]:
+    """The columns of second tables, which stay asked."""
+    tables = (table for table in preview.scenario.tables if not table.lookup)
+    return [column.name for table in tables for column in table.columns if column.rule]
 
 
 @pages.post("/labs/<name>/sheet")

@@ -103,3 +103,58 @@ def test_a_choice_that_looks_at_the_next_row_can_be_assigned(tmp_path):
     tablegen.assign(lift.path, roster, tmp_path / "lab")
     (student,) = tablegen.grade(tmp_path / "lab", tmp_path / "lab/keys", tmp_path / "marks")["students"]
     assert student["score"] == 100
+
+
+def test_a_typed_table_is_not_passed_over_for_the_formulas_of_its_lookup_table(tmp_path):
+    cells = {
+        "A1:F1": [
+            "Customer",
+            "Time between arrivals",
+            "Arrival time",
+            "Service time",
+            "Service begins",
+            "Service ends",
+        ]
+    }
+    cells |= {
+        "A2:F6": [
+            1,
+            0,
+            0,
+            4,
+            0,
+            4,
+            2,
+            2,
+            2,
+            3,
+            4,
+            7,
+            3,
+            6,
+            8,
+            2,
+            8,
+            10,
+            4,
+            1,
+            9,
+            5,
+            10,
+            15,
+            5,
+            3,
+            12,
+            1,
+            15,
+            16,
+        ]
+    }
+    cells |= {
+        "A10:E10": ["Service time", "Probability", "Cumulative", "From", "To"],
+        "A11:A15": [1, 2, 3, 4, 5],
+        "B11:B15": 0.2,
+    }
+    cells |= {"C11:C15": "=SUM(B$11:B{r})", "D11:D15": "=E{r}-B{r}*100+1", "E11:E15": "=C{r}*100"}
+    data = Lift(tmp_path, cells).data
+    assert (data["customers"], data["arrivals"]["values"]) == (5, [0, 2, 6, 1, 3])
