@@ -127,6 +127,8 @@ def _nearest(source: Source, place: Place, down: int, right: int, blanks: int = 
         if text := text_at(source, other):
             spills = blanks and right < 0 and is_next and len(text) >= _LETTERS_A_CELL * passed
             return _Label(text, is_next, step) if passed <= blanks or spills else None
+        if passed and _has_value(source, other):  # Past a gap, that is another block with its own label.
+            return None
         is_next &= not _has_value(source, other)
         passed += not source.is_filled(other)
     return None

@@ -71,6 +71,9 @@ class LookupTables:
 
     def _new_distribution(self, title: str, keys: Data) -> Part:
         name = self._draft.names.new(title, "distribution", "distribution", is_called=True)
+        # The lab titles a distribution by its name, so IAT must not become Iat.
+        capitals = {word.lower(): word for word in title.split() if word.isascii() and word.isupper()}
+        name = "_".join(capitals.get(word, word) for word in name.split("_"))
         part = Distribution(name=name, title=title, keys=keys, is_frozen=True, block=self._host.block)
         return self._draft.add(part)
 

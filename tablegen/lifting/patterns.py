@@ -70,7 +70,7 @@ class Pattern:
     @property
     def is_regular(self) -> bool:
         """Whether any special rows come at even steps."""
-        return all(step_of(form.rows) > 1 for form in self.special)
+        return all(step_of(form.rows) > 1 and len(form.rows) > 2 for form in self.special)
 
 
 @lru_cache(maxsize=100_000)
@@ -194,13 +194,14 @@ def pattern_of(forms: list[Form], count: int) -> Pattern:
 def _usual(forms: list[Form], count: int) -> Form:
     """The commonest formula; or what most rows hold, where that formula is only in every fifth or so."""
     formula = next(form for form in forms if form.formula)
-    is_rare = len(forms[0].rows) > 2 * len(formula.rows) and _is_periodic(formula.rows, count)
+    is_rare = len(forms[0].rows) > 2 * len(formula.rows) and _is_periodic(formula, count)
     return forms[0] if is_rare else formula
 
 
-def _is_periodic(rows: list[int], count: int) -> bool:
-    step = step_of(rows)
-    return step > 1 and len(rows) > 2 and rows[0] <= step and rows[-1] + step >= count
+def _is_periodic(form: Form, count: int) -> bool:
+    """Whether its rows come at even steps all down the column. Two typed cells could by chance."""
+    rows, step = form.rows, step_of(form.rows)
+    return step > 1 and (len(rows) > 2 or bool(form.formula)) and rows[0] <= step and rows[-1] + step >= count
 
 
 def _is_a_design(form: Form, count: int) -> bool:
@@ -208,7 +209,7 @@ def _is_a_design(form: Form, count: int) -> bool:
     is_a_stretch = step_of(form.rows) == 1 and (
         form.rows[0] == 0 or len(form.rows) > max(2, _A_PHASE * count)
     )
-    return is_a_stretch or _is_periodic(form.rows, count)
+    return is_a_stretch or _is_periodic(form, count)
 
 
 def _ends_a_start(form: Form, first: Form, usual: Form) -> bool:

@@ -242,3 +242,8 @@ def test_an_empty_first_cell_stays_out_of_an_average(tmp_path, first):
     lift = Lift(tmp_path, BASE | summary | {"D3": first, "D4:D12": "=B{r}*2"})
     assert (lift.rules["mean"], lift.rules["total"]) == ("average_if(tried, n >= 2)", "sum(tried)")
     assert lift.is_exact
+
+
+def test_an_order_on_days_five_and_ten(tmp_path):
+    lift = Lift(tmp_path, BASE | {"D7": "=10-B7", "D12": "=10-B12"})
+    assert (lift.rules["tried"], lift.is_exact) == ("10 - x if mod(n, 5) == 0 else 0", True)
