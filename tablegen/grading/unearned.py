@@ -60,17 +60,18 @@ def _made_up(judgement: Judgement, rules: Sequence[WrongRule], located: Located)
     return {
         rule.key
         for rule in unexplained
-        if (rule.key in plain and not _is_a_try(rule, located))
+        if (rule.key in plain and not _is_a_try(judgement.task, rule, located))
         or 2 * len(rule.cells & located.live) < len(rule.cells)
     }
 
 
-def _is_a_try(rule: WrongRule, located: Located) -> bool:
-    """A formula that makes a test, or combines two columns, is a try at the rule, whatever it gives."""
-    cell = max(rule.cells)
-    return cell in located.live and (
-        "IF" in functions(located.formulas[cell]) or len(located.reads(cell)) > 1
-    )
+def _is_a_try(task: Task, rule: WrongRule, located: Located) -> bool:
+    """Whatever it gives, a formula tries the rule if it has a test, two columns, or one of the rule's own."""
+    if (cell := max(rule.cells)) not in located.live:
+        return False
+    reads = located.reads(cell).keys()
+    has_a_part = not reads.isdisjoint(task.questions.reads[rule.key] - task.questions.random_columns.keys())
+    return has_a_part or len(reads) > 1 or "IF" in functions(located.formulas[cell])
 
 
 def _is_of_a_table(key: str) -> bool:

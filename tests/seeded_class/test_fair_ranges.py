@@ -30,6 +30,7 @@ IDEAS = {
     "always Able": ("able-baker", {"Server": "IF([Able Free At]<0,2,1)"}, 65, 92, "Server"),
     "lines taken in turn": ("separate-lines", {"Line": "2-MOD([Customer],2)"}, 72, 94, "Line"),
     "the one in service counted as waiting": ("balking", IN_THE_LINE, 80, 96, "Number Waiting"),
+    "lateness ignored": ("appointments", {"Comes At": "[Appointment]"}, 70, 94, "Comes At"),
     "a grey column": ("balking", {"Server Free At": ("0", f"SUM({BEFORE})")}, 70, 95, BEGINS),
     "a mean over the lost too": ("reneging", {WAIT: if_served(f"{B}-{A}", "0")}, 94, 99.9, "wrong count"),
 }
