@@ -235,22 +235,26 @@ class _Speaker:
             return self._said(arguments[0])
         if not arguments or "({0})" in template:
             return template.format(*map(self.say, arguments)), _ATOM
-        if len(arguments) == 2 and name in _PAIRS and not any(map(nodes.is_range, arguments)):
-            template = (_MOMENT_PAIRS if self._is_moment(arguments[0]) else _PAIRS)[name]
+        template = self._plainer_words(node) or template
         said = [self.say(argument, _ATOM) for argument in arguments]
         if name == "rows_back":
             said[0] = self._looked_back(node)
         if name == "choose":
             cases = (tr(template).format(said[0], *case) for case in enumerate(said[1:], 1))
             return tr("; ").join(cases), _PHRASE
-        if name == "max" and len(arguments) > 2 and self._is_moment(arguments[0]):
-            template = translatable("the latest of {all}")
-        if name == "round" and arguments[-1] in _ROUNDED:
-            template = _ROUNDED[arguments[-1]]
         if name == "power" and arguments[1] in _RAISED:
             return said[0] + _RAISED[arguments[1]], _POWER
         binding = _POWER if "^" in template else _TEST if nodes.is_test(node) else _PHRASE
         return tr(template).format(*said, all=listed(said)), binding
+
+    def _plainer_words(self, node: nodes.Call) -> str:
+        """Words for these very arguments, such as "the later of" for two times. Empty if there are none."""
+        name, arguments = node.function, node.arguments
+        if len(arguments) == 2 and name in _PAIRS and not any(map(nodes.is_range, arguments)):
+            return (_MOMENT_PAIRS if self._is_moment(arguments[0]) else _PAIRS)[name]
+        if name == "max" and len(arguments) > 2 and self._is_moment(arguments[0]):
+            return translatable("the latest of {all}")
+        return _ROUNDED.get(arguments[-1], "") if name == "round" else ""
 
     def _looked_back(self, node: nodes.Call) -> str:
         """The name of the column that previous(x, 0, n) reads, with the value found if values are quoted."""
