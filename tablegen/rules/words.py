@@ -46,7 +46,7 @@ _PARTS = {
 _CHOICE = translatable("if {test}, then {then}; otherwise {otherwise}")
 _FURTHER_CHOICE = translatable("if {test}, then {then}; otherwise, {otherwise}")
 _SHIFTS = {-1: translatable("the previous {0}"), 1: translatable("the next {0}")}
-_ROUNDED = {
+_ROUNDED: dict[Node, str] = {
     nodes.Constant(0.0): translatable("{0} rounded to a whole number"),
     nodes.Constant(1.0): translatable("{0} rounded to one decimal"),
 }

@@ -70,7 +70,7 @@ def test_the_problem_follows_the_scenario():
         "Of those waiting, whoever came last is served next. The service time is a whole number of hours "
         "from 3 to 8, all equally likely. There is room for 5, counting those in service; whoever finds it "
         "full is turned away. Times are in hours, counted from 0 at opening. The system starts empty. The "
-        "run covers 12 ships, and ends when nobody is left."
+        "run covers 12 ships, and ends when all of them are done."
     )
 
 

@@ -242,7 +242,7 @@ class _Problem:
             number = self._input("stop_after", scenario.stop_after)
             yield tr("The run stops when service number {number} begins.", number=number)
         elif scenario.count and scenario.close_at is None:
-            words = translatable("The run covers {count} {customers}, and ends when nobody is left.")
+            words = translatable("The run covers {count} {customers}, and ends when all of them are done.")
             yield tr(words, count=scenario.count, customers=self._customers)
         else:
             yield tr("The run ends when nobody is left.")
