@@ -15,6 +15,7 @@ from tablegen.rules.values import Value
 
 _OUTCOME = f"{MAIN}.outcome"
 _SHARE_SHOWN = 0.8  # of a column's values, in their order; a calendar has a row before and after the events
+_FEWEST_VALUES = 4  # any two columns of heads and tails change alike
 _FEWEST_CHANGES = 6  # a shorter run of small numbers is met by chance
 
 
@@ -47,7 +48,8 @@ def _copied_on(task: Task, sheet: str) -> Iterator[tuple[str, str]]:
     shown = {key: _changes(cells) for key, cells in _shown_without(task, own).items()}
     for key in own:
         answers = _changes(task.key[key])
-        if entries[key].lesson is not Lesson.RESTATE and len(answers) >= _FEWEST_CHANGES:
+        is_telling = len(answers) >= _FEWEST_CHANGES and len(set(answers)) >= _FEWEST_VALUES
+        if is_telling and entries[key].lesson is not Lesson.RESTATE:
             yield from ((key, other) for other, cells in shown.items() if _repeats(cells, answers))
 
 

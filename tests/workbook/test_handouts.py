@@ -224,3 +224,18 @@ def test_any_story_stays_text(story, student, tmp_path):
     lines = lines_of(openpyxl.load_workbook(path, data_only=True)["Lab"])
     shown = lines[lines.index("The problem") + 1]
     assert shown[0] == story[0] and "70" in shown
+
+
+def test_paper_gives_no_rule_for_a_lookup_table_that_is_printed(tmp_path):
+    page = tablegen.generate("newsvendor", tmp_path / "news.html", student=True).read_text(encoding="utf-8")
+    assert "Revenue: " in page and "From: " not in page
+
+
+def test_two_columns_of_heads_and_tails_are_not_taken_for_copies():
+    columns = [
+        *({"name": name, "random": True} for name in ("a", "b")),
+        {"name": "first", "rule": "1 if a < 0.5 else 0"},
+        {"name": "both", "rule": "first * (1 if b < 0.5 else 0)"},
+    ]
+    scenario = validate({"rows": 60, "columns": columns, "lab": {"columns": ["both"]}})
+    assert list(giveaways(task_of(scenario, Numbers(1)))) == []

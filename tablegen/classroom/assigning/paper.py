@@ -190,7 +190,8 @@ class _Exam:
         """Of what is asked, and of the steps that it speaks of."""
         questions, program = self.task.questions, self.task.program
         asked = [key for key in questions.asked if fit.has_events or not is_in(key, EVENTS)]
-        steps = reached(asked, cited(questions), program.rules) - {*asked}
+        worked_out = {key for key in program.rules if questions.sheet_of(key) != INPUTS}
+        steps = reached(asked, cited(questions), worked_out) - {*asked}
         for key in (*asked, *(key for key in self._entries if key in steps and not self._is_printed(key))):
             entry = self._entries[key]
             has_room = fit.words is _Words.ALL or (fit.words is _Words.COLUMNS and is_column(key))
