@@ -57,7 +57,7 @@ def test_a_news_dealer_who_sells_more_than_he_bought_loses_that_column(tmp_path)
     assert {address[0] for address in blamed(checked(tmp_path, sheet))} == {"D"}
     marks = marked(tmp_path, sheet, VALUES_ONLY, name="newsvendor")
     assert {address[0] for address in cells(marks)} == {"D"}
-    assert marks.score == pytest.approx(100 * 9 / 12, abs=0.01)  # demand 2, three columns of 3, profit 1
+    assert marks.score == pytest.approx(100 * 10 / 13, abs=0.01)  # demand 2, three columns of 3, profit 2
 
 
 def test_other_prices_than_the_labs_are_wrong_and_sent_for_review(tmp_path):
@@ -121,8 +121,8 @@ def test_each_stage_earns_its_share(tmp_path):
     assert (scored(first | second_stage()).score, scored(first | second_stage()).doubts) == (100, [])
     assert {address[0] for address in cells(scored(first | second_stage("=G{r}")))} == {"K"}
     alone = scored(first)
-    # Service 2, start 5, end 2 and wait 1 in each stage; gap 2 and arrival 4 in the first.
-    assert alone.score == pytest.approx(100 * 16 / 26, abs=0.01)
+    # Service 2, start 5, end 2 and wait 2 in each stage; gap 2 and arrival 4 in the first.
+    assert alone.score == pytest.approx(100 * 17 / 28, abs=0.01)
     assert alone.mistakes[-1].why == "No columns were found for the stage Pay."
 
 
