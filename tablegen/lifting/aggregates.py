@@ -89,12 +89,19 @@ class Aggregates:
             _ON_SOME_ROWS[name], references.whole(span.column, span.part), *references.row_tests(span)
         )
 
-    def range_of(self, tree: Tree) -> Rule:
+    def paired(self, trees: tuple[Tree, ...]) -> list[Rule]:
+        """Ranges that are read cell by cell together, though they may start in different rows."""
+        if any(not isinstance(tree, Area) or self._references.moves(tree) for tree in trees):
+            return list(map(self.range_of, trees))
+        starts = [span.rows.start if span.rows else 0 for span in map(self._translator.span, trees)]
+        return [self.range_of(tree, max(starts) - start) for tree, start in zip(trees, starts, strict=True)]
+
+    def range_of(self, tree: Tree, lag: int = 0) -> Rule:
         if isinstance(tree, Area) and tree.top == tree.bottom and self._references.moves(tree):
             return self._translator.across(tree)
         if (span := self._translator.span(tree)).outside:
             raise CannotLift("reads cells outside the table along with a column")
-        return self._references.range_of(span)
+        return self._references.range_of(span, lag)
 
     def many(self, tree: Tree, function: str) -> list[Rule]:
         """The arguments that stand for one of SUM, MAX and their kin, which pass over text in cells."""

@@ -50,6 +50,8 @@ def headings(source: Source, sheet: str, column: int, top: int) -> list[str]:
 def column_title(source: Source, first: Place, neighbours: list[int]) -> tuple[str, str]:
     """A column's title, and the words for its name. Both take what tells it from its neighbours."""
     sheet, top, at = first
+    if neighbours and source.typed((sheet, top - 1, neighbours[0])) == 0:
+        top -= 1  # The words in a row 0 are opening values.
     own, *above = headings(source, sheet, at, top) or [f"Column {column_letters(at)}"]
     others = [
         "".join(headings(source, sheet, other, top)[:1]).casefold() for other in neighbours if other != at
@@ -93,8 +95,8 @@ def label(source: Source, place: Place) -> str:
 
 def _one_or_both(source: Source, place: Place, left: _Label, above: _Label) -> str:
     sheet, row, column = place
-    tops_results = source.formula(place) and not left.is_next and _has_value(source, (sheet, row + 1, column))
-    if above.distance == 1 < left.distance and not tops_results:
+    tops_a_block = not left.is_next and _has_value(source, (sheet, row + 1, column))
+    if above.distance == 1 < left.distance and not tops_a_block:
         return above.text
     if left.is_next and not _has_value(source, (sheet, row, column + 1)):
         return left.text

@@ -43,6 +43,12 @@ class LookupTables:
         """The columns of one table that holds these lines. The last holds the results."""
         if not lines[0].values:
             raise CannotLift("looks in an empty range")
+        for table in () if lines[0].places else self._draft.tables:  # the same constants in braces again
+            columns = table.columns.values()
+            if table.is_lookup and [one.keys.get("values") for one in columns] == [
+                one.values for one in lines
+            ]:
+                return [ast.Name(column.name) for column in columns]
         table = self._table(lines[0], lines[-1])
         return [self._column(table, line, "Value" if line is lines[-1] else "From") for line in lines]
 
@@ -123,6 +129,8 @@ class LookupTables:
         if results.places and (name := self._source.name_of(results.places[0])):
             return name.removesuffix(" value")
         title, group = self._heading(results), "".join(self._headings(starts)[1:])
+        if starts.places and results.places and results.places[0][1] < starts.places[0][1]:
+            group = self._heading(starts)  # One of several rows under their results, as in a Markov chain.
         title = self._host.title if title.casefold() in _PLAIN_HEADINGS else title
         if len(group.split()) > _WORDS_OF_A_GROUP or group.casefold() in title.casefold():
             return title

@@ -28,6 +28,8 @@ class Lookups:
     def rule(self, tree: Apply) -> Rule | None:
         if tree.name not in _LOOKUPS:
             return None
+        if choice := _with_choice_outside(tree):
+            return self._translator.value(choice)
         arguments = tuple(map(self._pinned, tree.arguments))
         return self._by_value(tree.name, arguments) or self._by_place(tree.name, arguments)
 
@@ -140,6 +142,32 @@ def _found(key: Rule, keys: Rule, results: Rule, is_sorted: bool, lead: int = 0)
     if is_sorted and not lead:
         return call("lookup", key, keys, results)
     return call("index", results, plus(call("band" if is_sorted else "match", key, keys), lead))
+
+
+def _with_choice_outside(lookup: Apply) -> Apply | None:
+    """A lookup in one of several ranges as one of several lookups, as a Markov chain needs."""
+    for place, argument in enumerate(lookup.arguments):
+        if choice := _choice_of_ranges(argument):
+            before, after = lookup.arguments[:place], lookup.arguments[place + 1 :]
+            test, *options = choice.arguments
+            return Apply(
+                choice.name, (test, *(Apply(lookup.name, (*before, one, *after)) for one in options))
+            )
+    return None
+
+
+def _choice_of_ranges(tree: Tree) -> Apply | None:
+    """The IF or CHOOSE that the tree comes to, if it picks a range, or MATCH's place in one."""
+    match tree:
+        case Apply("INDEX", (Area() as table, row, 0.0 | None)) if len(table.columns) > 1:
+            return Apply("CHOOSE", (row, *_lines(table, False)))
+        case Apply("INDEX", (Area() as table, 0.0 | None, column)) if table.top != table.bottom:
+            return Apply("CHOOSE", (column, *_lines(table, True)))
+        case Apply("IF" | "CHOOSE", (_, Area(is_cell=False), *_)):
+            return tree
+        case Apply("MATCH"):
+            return _with_choice_outside(tree)
+    return None
 
 
 def _in_grid(table: Tree, row: Tree, column: Tree) -> Tree:

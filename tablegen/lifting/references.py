@@ -74,7 +74,7 @@ class References:
         column = self._moving_column(table, place)
         distance = place[1] - column.rows.start - self.rows[-1]
         if column.table is table:
-            return self._shifted(column, distance)
+            return self._with_opening_values(column, distance)
         return call("index", self.whole(column), plus(ast.Name(self.draft.counter(table)), distance))
 
     def _moving_column(self, table: Table, place: Place) -> Column:
@@ -91,6 +91,15 @@ class References:
             raise CannotLift("reads a column that starts above the sheet's first row")
         mark_random(self.draft, column := self.draft.column(table, (sheet, top, at)))
         return column
+
+    def _with_opening_values(self, column: Column, distance: int) -> Rule:
+        """The cell so far down the column. In the first rows, that may be a number above the table."""
+        rule = self._shifted(column, distance)
+        for row in () if column.is_counter else (row for row in self.rows if row + distance < 0):
+            if self._numbers_among((place := (column.sheet, column.rows[row] + distance, column.at),)):
+                counter = ast.Name(self.draft.counter(column.table))
+                rule = filled("a if b == c else d", self.fixed(place), counter, row + 1, rule)
+        return rule
 
     def _shifted(self, column: Column, distance: int) -> Rule:
         name = ast.Name(column.name)
@@ -175,18 +184,22 @@ class References:
         from_row = [filled("a >= b", counter, span.rows.start + 1)] if span.rows.start else []
         return from_row + ([filled("a <= b", counter, span.rows.stop)] if span.rows.stop < count else [])
 
-    def range_of(self, span: Span) -> Rule:
-        """The span as one range. For only some rows, that takes a column which is empty in the others."""
+    def range_of(self, span: Span, lag: int = 0) -> Rule:
+        """The span as one range. For only some rows, that takes a column which is empty in the others.
+
+        There they stand `lag` rows further down, beside those that they are paired with.
+        """
         if span.rows is None:
             return self.whole(span.column, span.part)
         self._check_length(span.column, span.rows.start)
         column, counter = span.column, self.draft.counter(span.column.table)
-        first, last = span.rows.start + 1, span.rows.stop
-        title = f"{column.title}, rows {first} to {last}"
+        first, last = span.rows.start + 1 + lag, span.rows.stop + lag
+        title = f"{column.title}{f' at lag {lag}' * bool(lag)}, rows {first} to {last}"
         part = next((part for part in self.draft.parts.values() if part.title == title), None)
         if not isinstance(part, Column):
             test = f"{counter} >= {first}" if last == len(column.rows) else f"{first} <= {counter} <= {last}"
-            keys = {"rule": f"{column.name} if {test} else ''"}
+            value = f"previous({column.name}, 0, {lag})" if lag else column.name
+            keys = {"rule": f"{value} if {test} else ''"}
             name = self.draft.names.new(f"{column.name} {first} {last}", "rows")
             part = Column(
                 name=name, title=title, block=column.block, table=column.table, keys=keys, is_added=True
@@ -202,6 +215,10 @@ class References:
         column = self.draft.column(
             self.table, (self.sheet_of(area), self.host.rows.start, area.columns.start)
         )
+        top = self.host.rows[self.rows[0]] + area.top.row
+        opening = tuple((column.sheet, row, column.at) for row in range(top, column.rows.start))
+        if self._numbers_among(opening) and len(area.rows_at(top)) <= _MOST_LISTED:
+            return []  # The column lacks those, so the cells are named one by one.
         part, row = "above" if area.bottom.row else "so_far", ast.Name(self.draft.counter(self.table))
         return [
             self.whole(column, part),

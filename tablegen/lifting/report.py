@@ -8,6 +8,7 @@ from tablegen.lifting.finding import Region
 from tablegen.lifting.parts import Column, Part, of_kind
 from tablegen.lifting.patterns import Form
 from tablegen.lifting.proof import Proof
+from tablegen.lifting.scenario_data import shows_dates
 from tablegen.lifting.source import Block
 from tablegen.reading.addresses import shifted
 from tablegen.reading.charts import Chart
@@ -58,6 +59,8 @@ def about_parts(draft: Draft, parts: list[Part]) -> Iterator[str]:
     home = draft.main.sheet
     for column in of_kind(Column, parts):
         yield from _odd_rows(draft, column)
+    if dates := [part for part in parts if shows_dates(draft, part)]:
+        yield _said_of(dates, "is shown as a date. The lab has no dates, and shows the day's number.", home)
     for words, told in draft.notes.items():
         if staying := [part for part in told if part in parts]:
             yield _said_of(staying, words, home)

@@ -25,8 +25,6 @@ REWRITES = {
     ("ISODD", 1): "mod(round_down(a, 0), 2) == 1",
     ("LOG", 1): "log10(a)",
     ("LOG", 2): "ln(a) / ln(b)",
-    ("SUMSQ", 2): "a ** 2 + b ** 2",
-    ("SUMSQ", 3): "a ** 2 + b ** 2 + c ** 2",
     ("RADIANS", 1): "a * pi() / 180",
     ("DEGREES", 1): "a * 180 / pi()",
     ("HOUR", 1): "mod(floor(round(a * 86400) / 3600), 24)",
@@ -57,9 +55,10 @@ REWRITES = {
 }
 TAKE_TEXT = ("LEFT", "RIGHT", "ISERROR", "ISERR", "ISNA", "ISBLANK", "N", "IFNA")  # the others take numbers
 TEXT_FUNCTIONS = ("MID", "LEFT", "RIGHT", "TEXT", "CONCATENATE", "CONCAT", "&")  # which give text
-# Those that `translation`, `aggregates`, `lookups` and `tallies` work out for themselves.
+# Those that `translation`, `aggregates`, `lookups`, `tallies` and `row_by_row` work out for themselves.
 _OTHERS = """AND AVERAGEIF AVERAGEIFS COUNTA COUNTIF COUNTIFS HLOOKUP IF IFS MATCH OFFSET OR QUARTILE
-QUARTILE.INC RAND RANDBETWEEN RANK RANK.EQ REPT ROW ROWS SUMIF SUMIFS SWITCH TEXT TIME VLOOKUP XLOOKUP"""
+QUARTILE.INC RAND RANDBETWEEN RANK RANK.EQ REPT ROW ROWS SUMIF SUMIFS SWITCH TEXT TIME VLOOKUP XLOOKUP
+COUNTBLANK SUMSQ"""
 _KNOWN = frozenset({*EXCELS_NAMES, *(name for name, _ in REWRITES), *_OTHERS.split()})
 
 

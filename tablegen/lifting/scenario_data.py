@@ -81,9 +81,7 @@ class _Writer:
 
     def _entry(self, part: Part) -> Data:
         title = {} if part.title == title_of(part.name) else {"title": part.title}
-        formats = self._draft.source.sheets[part.sheet].formats
-        code = "" if part.is_added or part.keys.get("random") else formats.get((part.rows[-1], part.at), "")
-        return {"name": part.name, **title, **part.keys, **_format_keys(code)}
+        return {"name": part.name, **title, **part.keys, **_format_keys(_format_of(self._draft, part))}
 
     def _table(self, table: Table) -> Data:
         if not (columns := list(map(self._column, columns_of(table, self._parts)))):
@@ -119,9 +117,19 @@ class _Writer:
         return digits if high - low + 1 == 10**digits else 0
 
 
+def _format_of(draft: Draft, part: Part) -> str:
+    """The number format of a part's cells, without its literal text."""
+    formats = draft.source.sheets[part.sheet].formats
+    code = "" if part.is_added or part.keys.get("random") else formats.get((part.rows[-1], part.at), "")
+    return _LITERALS.sub("", code.partition(";")[0]).lower()
+
+
+def shows_dates(draft: Draft, part: Part) -> bool:
+    return not isinstance(part, Distribution) and bool(re.search("yy|d|mmm", _format_of(draft, part)))
+
+
 def _format_keys(code: str) -> Data:
     """The nearest to a spreadsheet's number format that a scenario can say."""
-    code = _LITERALS.sub("", code.partition(";")[0]).lower()
     if re.search(r"h\]?:m|m\]?:s", code):
         return {"format": ("[h]:mm" if "[" in code else "h:mm") + ":ss" * ("s" in code)}
     if "0" not in code or re.search("e[-+]|/", code):

@@ -35,10 +35,11 @@ class Tallies:
     def _count(self, area: Area, criterion: Tree) -> Rule:
         if area.top == area.bottom and self._references.moves(area):
             return call("count_if", self._test(self._translator.across(area), criterion))
-        counts = [
-            call("count_if", self._test(self._cells(span), criterion), *self._references.row_tests(span))
-            for span in self._references.spans(area)
-        ]
+        references, counts = self._references, list[Rule]()
+        for span in references.spans(area):
+            test = self._test(references.whole(span.column, span.part), criterion)
+            counts.append(call("count_if", test, *references.row_tests(span)))
+            counts += [self._test(references.fixed(place), criterion) for place in span.outside]
         return total(counts) if counts else constant(0)
 
     def _tally(self, function: str, summed: Tree, pairs: tuple[Tree, ...]) -> Rule:

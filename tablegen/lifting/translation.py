@@ -9,6 +9,7 @@ from tablegen.lifting.lookups import Lookups
 from tablegen.lifting.parts import Column
 from tablegen.lifting.references import References, Span
 from tablegen.lifting.rewrites import REWRITES, TAKE_TEXT, TEXT_FUNCTIONS, is_known
+from tablegen.lifting.row_by_row import RowByRow
 from tablegen.lifting.syntax import Apply, Area, CannotLift, Tree, whole_draw
 from tablegen.lifting.tallies import COMPARISONS, Tallies
 from tablegen.rules.functions import EXCELS_NAMES, FUNCTIONS
@@ -35,7 +36,7 @@ class Translator:
     def __init__(self, references: References) -> None:
         self.references, self._draft = references, references.draft
         self._aggregates = Aggregates(self)
-        specialists = (self._aggregates.rule, Lookups(self).rule, Tallies(self).rule)
+        specialists = (self._aggregates.rule, Lookups(self).rule, Tallies(self).rule, RowByRow(self).rule)
         self._ways = (
             self._sign,
             self._choice,
@@ -141,6 +142,9 @@ class Translator:
                 return self._first_that_holds(
                     list(zip(tests, pairs[1::2], strict=True)), pairs[2 * len(tests) :]
                 )
+            case "AND" | "OR", (Area(is_cell=False) as cells,):
+                untrue, tests_in_all = Apply("COUNTIF", (cells, 0.0)), Apply("COUNT", (cells,))
+                return self.value(Apply("<", (untrue, 1.0 if tree.name == "AND" else tests_in_all)))
             case "AND" | "OR", (_, *_):
                 tests = list(map(self.value, tree.arguments))
                 return all_of(tests) if tree.name == "AND" or not tests[1:] else ast.BoolOp(ast.Or(), tests)
@@ -156,6 +160,8 @@ class Translator:
 
     def _call(self, name: str, kinds: str, arguments: tuple[Tree, ...]) -> Rule:
         """A function of the rule language. `kinds` has a letter for each argument, as in `Function`."""
+        if kinds.startswith("rr"):
+            return call(name, *self._aggregates.paired(arguments))
         rules: list[Rule] = []
         for kind, argument in zip(kinds, arguments, strict=True):
             if kind == "m":
