@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tablegen.lifting.translation import Translator
 
 _ON_SOME_ROWS = {"SUM": "sum_if", "AVERAGE": "average_if"}
+_SUBTOTALS = {1: "AVERAGE", 2: "COUNT", 3: "COUNTA", 4: "MAX", 5: "MIN", 7: "STDEV", 9: "SUM", 10: "VAR"}
 _FEW_ACROSS = 4  # more neighbouring cells than this read better as across()
 
 
@@ -25,6 +26,8 @@ class Aggregates:
                 return self._on_some_rows(tree.name, area)
             case "SUM", (only,):
                 return self._translator.number(only)
+            case "SUBTOTAL", (float() as kind, *cells) if kind % 100 in _SUBTOTALS:
+                return self._translator.value(Apply(_SUBTOTALS[int(kind % 100)], tuple(cells)))
             case "COUNT", (_, *_):
                 counts = [
                     call("count", cells) for part in tree.arguments for cells in self.many(part, "count")

@@ -190,9 +190,21 @@ class Draft:
         """Whether any of the cells rests on chance, on the table, or on a data table."""
         source = self.source
         return any(
-            is_volatile(source.formula(place)) or self._is_in_the_table(place) or source.in_data_table(place)
+            is_volatile(source.formula(place))
+            or self._is_in_the_table(place)
+            or source.in_data_table(place)
+            or self.may_reach_the_table(place)
             for place in source.feeding(places)
         )
+
+    def may_reach_the_table(self, place: Place) -> bool:
+        """Whether a formula has INDIRECT on the table's sheet, or OFFSET from one of its headings."""
+        formula, table = self.source.formula(place).upper(), self.region.block
+        if "OFFSET(" in formula:
+            headings = Block(table.sheet, range(table.rows.start - 1, table.rows.start), table.columns)
+            if any(map(headings.meets, self.source.blocks_read(place))):
+                return True
+        return "INDIRECT(" in formula and place[0] == table.sheet
 
     def _is_in_the_table(self, place: Place) -> bool:
         return self.region.holds(place) or bool(self.column_holding(place, [self.main]))

@@ -83,12 +83,16 @@ def _results(draft: Draft, others: list[Region]) -> list[Place]:
     tables = [region for region in others if not _may_list_statistics(draft, region)]
     sheets = sorted(draft.source.sheets, key=lambda sheet: sheet != draft.main.sheet)
     loose = [place for sheet in sheets for place in _loose_formulas(draft, sheet, [draft.region, *tables])]
-    waiting = {place: list(draft.source.blocks_read(place)) for place in loose[:_MOST_LOOSE_CELLS]}
+    waiting = {place: _blocks_read(draft, place) for place in loose[:_MOST_LOOSE_CELLS]}
     reached, found = [part.block for part in draft.parts.values() if part.is_result], list[Place]()
     while readers := [place for place, blocks in waiting.items() if _any_meet(blocks, reached)]:
         reached, found = list(map(Block.of, readers)), found + readers
         waiting = {place: blocks for place, blocks in waiting.items() if place not in readers}
     return sorted(found, key=lambda place: (sheets.index(place[0]), place[2], place[1]))
+
+
+def _blocks_read(draft: Draft, place: Place) -> list[Block]:
+    return [*draft.source.blocks_read(place), *[draft.region.block] * draft.may_reach_the_table(place)]
 
 
 def _may_list_statistics(draft: Draft, region: Region) -> bool:

@@ -25,7 +25,23 @@ def shorten(draft: Draft) -> list[str]:
     if counting := [part.block.named(home) for part in outside if _follow_the_length(draft, part)]:
         notes.append(f"In {listed(counting)}, {length:,} is taken to be the number of rows, and follows it.")
         settled(draft)
+    if bound := [part.block.named(home) for part in draft.standing() if _is_bound_to(length, part)]:
+        notes.append(f"A number in {listed(bound)} may suit only {length:,} rows. It is kept, so check it.")
     return notes
+
+
+def _is_bound_to(length: int, part: Part) -> bool:
+    """Whether a rule has a number that may stand for the length, or for a share of it."""
+    for node in (node for rule in part.rules.values() for node in ast.walk(syntax_of(rule))):
+        match node:
+            case ast.BinOp(ast.Call(ast.Name("sum" | "sum_if" | "count_if")), ast.Div(), ast.Constant()):
+                if not isinstance(part, Column):
+                    return True
+            case ast.Call(ast.Name("small" | "kth_largest"), [_, ast.Constant(int() as rank)]) if rank > 1:
+                return True
+            case ast.Constant(number) if number == length:
+                return True
+    return False
 
 
 def _follow_the_length(draft: Draft, part: Part) -> bool:

@@ -35,6 +35,7 @@ def test_a_column_is_kept(tmp_path, cells):
         "=SUMPRODUCT((B3:B12>AVERAGE(B3:B12))*(C3:C12>=C2),B3:B12)",
         "=COUNTBLANK(D3:D12)",
         "=SUMSQ(B3:B12)",
+        "=SUBTOTAL(109,C3:C12)+SUBTOTAL(1,B3:B12)",
         "=OR(A3:A12)+2*AND(C3:C12)",
     ],
 )
@@ -64,3 +65,18 @@ def test_dates_are_not_dropped_in_silence(tmp_path):
     for row in range(3, 13):
         book.active.cell(row, 4).number_format = "yyyy-mm-dd"
     assert "D3:D12 (Tried) is shown as a date." in Lift(tmp_path, book).notes
+
+
+@pytest.mark.parametrize("cells", ['INDIRECT("B3:B"&7)', "OFFSET(B2,1,0,5)"])
+def test_a_statistic_of_a_range_that_is_worked_out_is_named(tmp_path, cells):
+    lift = Lift(tmp_path, WALK | {"J1:K1": ["Result", f"=SUM({cells})"]})
+    assert lift.notes.startswith("K1 (Result) uses ")
+    assert "left out" in lift.notes
+
+
+@pytest.mark.slow
+def test_a_cut_table_names_numbers_that_suit_its_old_length(tmp_path):
+    cells = {"A1:B1": ["u", "Rank"], "A2:A1201": "=RAND()", "B2:B1201": "=A{r}/1200"}
+    cells |= {"D1:D3": ["Percent", "Low", "Mean"], "E1": '=COUNTIF(A2:A1201,"<0.5")/12'}
+    cells |= {"E2": "=SMALL(A2:A1201,60)", "E3": "=SUM(A2:A1201)/1200"}
+    assert "A number in B2:B1201, E1 and E2 may suit only 1,200 rows." in Lift(tmp_path, cells).notes
