@@ -13,6 +13,8 @@ from tablegen.rules.model import MAIN, Column, Entry, Figure, Model, Table
 from tablegen.rules.nodes import Across, Cell, Node, Range, keys_read, references
 from tablegen.rules.parser import RuleError, Scope, parse, rule_error
 
+_REMEMBERED = 4  # forms of one lab: as it is built, in its own layout, as handed out, and as printed
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -37,7 +39,7 @@ class Rules:
 
 
 class Program:
-    _last: ClassVar[tuple[object, dict[str, Rules], list[list[str]]] | None] = None
+    _recent: ClassVar[tuple[tuple[object, dict[str, Rules], list[list[str]]], ...]] = ()
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -48,9 +50,9 @@ class Program:
         texts = [(key, e.rule, getattr(e, "first", ""), self.rows(key)) for key, e in self.entries.items()]
         own = [key for key, entry in self.entries.items() if entry.is_own and entry.rule]
         guarding = (own, self._given) if own else None
-        source, last = (texts, dict(model.definitions), model.decimals, guarding), Program._last
-        if last and last[0] == source:
-            self.rules, self.stages = last[1:]
+        source = (texts, dict(model.definitions), model.decimals, guarding)
+        if known := next((parsed for parsed in Program._recent if parsed[0] == source), None):
+            self.rules, self.stages = known[1:]
         else:
             try:
                 self.rules = {
@@ -61,7 +63,7 @@ class Program:
             self.stages = self._stages()
             if own:
                 self.rules |= self._guarded(own)
-            Program._last = source, self.rules, self.stages
+            Program._recent = ((source, self.rules, self.stages), *Program._recent[: _REMEMBERED - 1])
 
     def table_of(self, key: str) -> Table | None:
         return self.tables[table_name(key)] if is_column(key) else None
