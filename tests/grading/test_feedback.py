@@ -85,7 +85,7 @@ def test_each_word_to_write_is_in_the_handout(name):
         rule = " ".join(
             str(words) for label, words in book["Lab"].iter_rows(values_only=True) if label == title
         )
-        inputs = {value for row in book["Inputs"].iter_rows(values_only=True) for value in row}
+        inputs = {value for sheet in book if sheet.title == "Inputs" for row in sheet.values for value in row}
         assert [word for word in words - inputs - {"n/a"} if f'"{word}"' not in rule] == []
 
 

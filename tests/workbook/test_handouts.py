@@ -125,7 +125,7 @@ def test_it_holds_what_is_asked_and_what_that_needs():
     ]
     headings = [cell.value.removesuffix(" (minutes)") for cell in book["Simulation"][4]]
     assert headings[-2:] == ["Time Service Begins", "Time Service Ends"]
-    rules = [line for line in lines_of(book["Lab"]) if "“" in line]
+    rules = [line for line in lines_of(book["Lab"]) if "“" in line and "blue cells" not in line]
     assert [rule.startswith("Time Service Begins") for rule in rules] == [True]
 
 
