@@ -8,7 +8,7 @@ from tablegen.scenario.distributions import Distribution, Mix, ValueTable
 from tablegen.scenario.model import Scenario
 from tablegen.tables.customers.service import table_names
 from tablegen.tables.customers.station import Station
-from tablegen.tables.summary.statistics import Statistics
+from tablegen.tables.summary.builder import Statistics
 
 _MOST_COUNTED = 30
 

@@ -4,8 +4,8 @@ from tablegen.language import tr, translatable
 from tablegen.rules.model import MAIN
 from tablegen.scenario.percentiles import percentile_name
 from tablegen.tables.draft import only_if
+from tablegen.tables.summary.builder import Statistics, ratio
 from tablegen.tables.summary.counted import Counted
-from tablegen.tables.summary.statistics import Statistics, ratio
 
 _MEASURES = {
     "wait": ("begin", translatable("Wait: percentile {level}")),

@@ -9,7 +9,7 @@ from tablegen.scenario.features import Support, unsupported
 from tablegen.scenario.lab import BY_EVENT
 from tablegen.tables.customers.station import server_name
 from tablegen.tables.draft import Draft, choice, only_if
-from tablegen.tables.summary.statistics import in_service_title
+from tablegen.tables.summary.builder import in_service_title
 from tablegen.tables.timeline.events import ARRIVALS_SO_FAR, IS_ARRIVAL
 
 _MOST_SERVERS = 10

@@ -7,7 +7,7 @@ from tablegen.errors import InputError
 from tablegen.rules.model import MAIN, Allowed, Chart, Column, Figure, Role, Series, Table, numbering
 from tablegen.tables.draft import Draft
 from tablegen.tables.limits import MOST_PERIODS
-from tablegen.tables.summary.statistics import in_service_title, ratio, waiting_at
+from tablegen.tables.summary.builder import in_service_title, ratio, waiting_at
 
 
 def add_by_time_step(draft: Draft, step: float, last_event: float) -> None:
