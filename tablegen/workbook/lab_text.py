@@ -8,6 +8,7 @@ from tablegen.rules.phrases import Numbers, fixed_decimals, is_input, shown
 from tablegen.workbook.layout import Layout
 
 _MARK = "\0"  # on both sides of the key of an input that the text follows
+_NOT_YET = "…"  # for a student's own input, until they type their id
 _LONGEST_LITERAL = 120  # Excel takes 255 UTF-16 units of text in a formula, and a character can be two
 _LONGEST_FORMULA = 8000
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")  # which XML does not take
@@ -24,7 +25,7 @@ class LabText:
     def plain(self, text: str, *, with_values: bool = True) -> str:
         """The text as it reads now."""
         pieces = self._marked.split(text)
-        pieces[1::2] = (self._value(key) if with_values else "" for key in pieces[1::2])
+        pieces[1::2] = (self._value(key) if with_values else _NOT_YET for key in pieces[1::2])
         return "".join(pieces)
 
     def formula(self, text: str) -> str:
@@ -40,13 +41,18 @@ class LabText:
         return shown(self._answers[key][0], self._entries[key].format)
 
     def _term(self, key: str) -> str:
+        name = self._layout.names[key]
+        number = self._number(name, self._entries[key].format)
+        return f'IF(ISNUMBER({name}),{number},IF({name}="","{_NOT_YET}",{name}))'
+
+    @staticmethod
+    def _number(name: str, number_format: str) -> str:
         """TEXT's codes for hours and decimals differ by language, so it only pads here."""
-        name, number_format = self._layout.names[key], self._entries[key].format
         if "h:m" in number_format:
             return f'TEXT(HOUR({name}),"00")&":"&TEXT(MINUTE({name}),"00")'
         if decimals := fixed_decimals(number_format):
-            return f"IF(ROUND(N({name}),{decimals})={name},FIXED({name},{decimals},TRUE),{name})"
-        return f"IF(ISNUMBER({name}),ROUND({name},6),{name})"
+            return f"IF(ROUND({name},{decimals})={name},FIXED({name},{decimals},TRUE),{name})"
+        return f"ROUND({name},6)"
 
 
 def _literals(text: str) -> list[str]:

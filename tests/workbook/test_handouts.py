@@ -107,6 +107,9 @@ def test_each_students_story_has_their_own_input(tmp_path):
         assert f"from the seed {seed}," in " ".join(lines_of(book["Lab"]))
         seeds.add(seed)
     assert len(seeds) == 3
+    shared = (tmp_path / "lab/shared.xlsx").read_bytes()
+    for content in (shared, by_ironcalc(shared)):
+        assert any("from the seed …," in str(value) for value in values_of(content).values())
 
 
 def test_a_handout_never_invites_a_change_and_has_no_stiff_words():
